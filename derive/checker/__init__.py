@@ -1,0 +1,1 @@
+"""The only place that makes a verdict: ball arithmetic, proofs, bounds, dimensions."""

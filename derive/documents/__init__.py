@@ -1,0 +1,1 @@
+"""Finds the claims in a document and has them checked."""

@@ -1,0 +1,21 @@
+"""The errors that users meet. Each gives place, cause and remedy, and none needs a traceback."""
+
+
+class DeriveError(ValueError):
+    """Input that derive cannot work with."""
+
+
+class ReadError(DeriveError):
+    """LaTeX that cannot be read; `position` is the offset of the character at fault, from 0."""
+
+    def __init__(self, cause: str, position: int) -> None:
+        super().__init__(cause, position)
+        self.cause = cause
+        self.position = position
+
+    def __str__(self) -> str:
+        return f"position {self.position}: {self.cause}"
+
+
+class UndecidedError(DeriveError):
+    """An undecided verdict was used as if it were true or false."""

@@ -1,0 +1,1 @@
+"""Derivations, and the moves that make a step."""

@@ -1,0 +1,1 @@
+"""SymPy in, artefacts out: documents, source code and compiled functions."""

@@ -1,0 +1,1 @@
+"""Data: general identities with their conditions, and what the historical texts print."""
