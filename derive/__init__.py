@@ -31,8 +31,8 @@ _HOMES = {
     "Root": "export.root",
     "Verdict": "derive.checker.verdict",
     "bound": "derive.checker.bounds",
-    "code": "derive.outputs",
-    "compile": "derive.outputs",
+    "code": "derive.outputs.source",
+    "compile": "derive.outputs.numeric",
     "load": "derive.loading",
     "parse": "derive.reader",
     "verify": "derive.checker.identity",
@@ -45,7 +45,8 @@ if TYPE_CHECKING:
     from derive.checker.verdict import Verdict
     from derive.errors import DeriveError, ReadError
     from derive.loading import load
-    from derive.outputs import code, compile
+    from derive.outputs.numeric import compile
+    from derive.outputs.source import code
     from derive.reader import parse
     from derive.steps.derivation import Derivation
     from export.root import Root

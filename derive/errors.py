@@ -19,3 +19,7 @@ class ReadError(DeriveError):
 
 class UndecidedError(DeriveError):
     """An undecided verdict was used as if it were true or false."""
+
+
+class RefutedError(DeriveError):
+    """A result was asked for that rests on a refuted step."""

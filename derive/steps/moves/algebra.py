@@ -1,0 +1,151 @@
+"""Moves that put equals for equals."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.checker.certificates import certified
+from derive.checker.consequence import follows
+from derive.checker.identity import verify
+from derive.checker.verdict import Verdict
+from derive.errors import DeriveError
+from derive.steps.domain import Domain, limits_on, with_values
+from derive.steps.move import (
+    Move,
+    divisors,
+    equation,
+    expression,
+    inserted,
+    nonzero,
+    propose,
+    sides,
+    with_sides,
+)
+
+
+def same_sides(old: Sequence[sp.Basic], new: Sequence[sp.Basic], domain: Domain) -> list[Verdict]:
+    return [
+        verify(before, after, domain=domain)
+        for before, after in zip(old, new, strict=True)
+        if before != after
+    ]
+
+
+def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Move:
+    """Put each source's right side for its left side, one source after another."""
+    checks = []
+    for source in sources:
+        old, new = sides(source, "substitute")
+        # In `x = f(x)` the left side names the result, and stays.
+        kept = line.lhs == old and line.rhs.has(old)
+        parts = [{} if kept else _instances(line.lhs, old, new), _instances(line.rhs, old, new)]
+        if any(parts):
+            literal = [
+                inserted(side, found) if found else side for side, found in zip(line.args, parts, strict=True)
+            ]
+            proposed = [
+                _differentiated(side.subs(found, simultaneous=True))
+                for side, found in zip(line.args, parts, strict=True)
+            ]
+            checks += same_sides(literal, proposed, domain)
+            line = with_sides(line, *proposed)
+        else:
+            matched = with_sides(line, *(side.subs(old, new) for side in line.args))
+            if matched == line:
+                raise DeriveError(
+                    f"cannot substitute: {old} does not occur in {line}. "
+                    "Solve the source for a term that does, and check that the symbols have the same assumptions."
+                )
+            checks.append(follows(matched, [line, source], domain=domain))
+            line = matched
+    return Move(line, "substitute", certified("compared with the literal substitution", checks))
+
+
+def _instances(side: sp.Basic, old: sp.Basic, new: sp.Basic) -> dict[sp.Basic, sp.Basic]:
+    """Where `old` occurs. An equation for f(x) holds for every x, so it also serves f(0)."""
+    if isinstance(old, AppliedUndef) and all(arg.is_Symbol for arg in old.args):
+        calls = [
+            call
+            for call in side.atoms(AppliedUndef)
+            if call.func == old.func and len(call.args) == len(old.args)
+        ]
+        return {
+            call: new.subs(dict(zip(old.args, call.args, strict=True)), simultaneous=True) for call in calls
+        }
+    return {old: new} if any(part == old for part in sp.preorder_traversal(side)) else {}
+
+
+def _differentiated(expr: sp.Basic) -> sp.Basic:
+    """Carry out the derivatives of what has just become explicit."""
+    return expr.replace(
+        lambda part: (
+            isinstance(part, sp.Subs) or (isinstance(part, sp.Derivative) and not part.expr.is_Symbol)
+        ),
+        lambda part: part.doit(deep=False),
+    )
+
+
+def at(line: sp.Rel, values: Mapping[sp.Symbol, sp.Expr], domain: Domain) -> Move:
+    """The line for particular values of its symbols."""
+    conditions = []
+    for symbol, value in values.items():
+        if symbol not in line.free_symbols:
+            raise DeriveError(f"{symbol} does not occur in {line}; check its name and its assumptions")
+        limits = limits_on(value, symbol, _ends_at(domain, values))
+        if sp.false in limits:
+            raise DeriveError(
+                f"{symbol} = {value} is outside what was assumed of {symbol}, so the line may not hold"
+            )
+        conditions += limits
+    proposed = [_differentiated(side.subs(values, simultaneous=True)) for side in line.args]
+    if any(side.has(sp.nan, sp.zoo) for side in proposed):
+        raise DeriveError(f"{line} is undefined at {dict(values)}; take a limit() there")
+    literal = [inserted(side, dict(values)) for side in line.args]
+    checks = same_sides(literal, proposed, with_values(domain, values))
+    return Move(
+        with_sides(line, *proposed),
+        "evaluate",
+        certified("compared with the literal substitution", checks, conditions),
+        working=tuple(equation(symbol, value) for symbol, value in values.items()),
+        fixed=tuple(values.items()),
+    )
+
+
+def _ends_at(domain: Domain, values: Mapping[sp.Symbol, sp.Expr]) -> Domain:
+    return {symbol: (low.subs(values), high.subs(values)) for symbol, (low, high) in domain.items()}
+
+
+def rearrange(line: sp.Rel, form: Any, domain: Domain) -> Move:
+    """Another form of the line: a whole relation, a right side, or what a function makes of both sides."""
+    if isinstance(form, sp.Rel):
+        return Move(form, "rearrange", follows(form, [line], domain=domain))
+    if callable(form) and not isinstance(form, sp.Basic):
+        proposed = [
+            side if side.is_Atom else expression(propose("rearrange the line", form, side), "the new form")
+            for side in line.args
+        ]
+    else:
+        proposed = [line.lhs, expression(form, "the new form")]
+    check = certified("each side equals what it was", same_sides(line.args, proposed, domain))
+    return Move(with_sides(line, *proposed), "rearrange", check)
+
+
+def apply(line: sp.Basic, operation: Callable[[sp.Expr], sp.Expr], domain: Domain) -> Move:
+    """The same operation on both sides of an equation."""
+    old = sides(line, "apply an operation to both sides")
+    side = sp.Dummy("side")
+    template = expression(operation(side), "what the operation returns")
+    literal = [inserted(template, {side: value}) for value in old]
+    proposed = [template.subs(side, value) for value in old]
+    if any(value.has(sp.nan, sp.zoo) for value in proposed):
+        raise DeriveError(f"the operation is undefined on a side of {line}: it divides by zero")
+    conditions = nonzero(divisor.subs(side, old[0]) for divisor in divisors(template))
+    check = certified("the same operation on both sides", same_sides(literal, proposed, domain), conditions)
+    return Move(equation(*proposed), "apply to both sides", check)
+
+
+def called(line: sp.Basic, name: sp.Expr) -> Move:
+    """A new name for the value of the line."""
+    return Move(equation(name, sides(line, "name the value")[1]), "name", certified("a definition", ()))

@@ -1,0 +1,134 @@
+"""Differentiating and integrating both sides, and working out what stands unevaluated."""
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.checker.certificates import certified
+from derive.checker.identity import verify
+from derive.checker.verdict import Status, Verdict
+from derive.errors import DeriveError
+from derive.steps.domain import Domain
+from derive.steps.move import Move, equation, propose, sides, with_sides
+
+_UNEVALUATED = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, sp.Determinant)
+
+
+def differentiate(line: sp.Basic, x: sp.Symbol, order: int, domain: Domain) -> Move:
+    lhs, rhs = _for_every(x, line, "differentiate", domain)
+    literal = [sp.Derivative(side, (x, order)) for side in (lhs, rhs)]
+    proposed = [literal[0] if _names_result(lhs, x) else lhs.diff(x, order), rhs.diff(x, order)]
+    checks = [
+        verify(old, new, domain=domain) for old, new in zip(literal, proposed, strict=True) if old != new
+    ]
+    return Move(
+        equation(*proposed),
+        "differentiate",
+        certified("the checker's own derivative agrees", checks),
+        varied=x,
+    )
+
+
+def integrate(
+    line: sp.Basic, x: sp.Symbol, limits: tuple[sp.Expr, sp.Expr] | None, constant: sp.Expr, domain: Domain
+) -> Move:
+    """Both sides between limits, or else their antiderivatives, which differ by `constant`."""
+    lhs, rhs = _for_every(x, line, "integrate", domain)
+    if limits is None and constant in line.free_symbols:
+        raise DeriveError(f"{constant} is already in the line; name another constant with constant=")
+    if _names_result(lhs, x) and rhs.has(
+        x
+    ):  # under the integral sign a bare symbol would pass for a constant
+        lhs = lhs.xreplace({name: sp.Function(name.name)(x) for name in lhs.free_symbols - {x}})
+    left, right = (sp.Integral(side, (x, *(limits or ()))) for side in (lhs, rhs))
+    checks: list[Verdict] = []
+    left = _worked_out(left, domain, checks)
+    right = _worked_out(right, domain, checks) + (0 if limits else constant)
+    route = "the checker's own integral agrees" if limits else "differentiated back"
+    return Move(equation(left, right), "integrate", certified(route, checks), varied=x)
+
+
+def evaluate(line: sp.Rel, domain: Domain) -> Move:
+    """Work out the integrals, sums, limits, derivatives and determinants that can be."""
+    checks: list[Verdict] = []
+    proposed = [_worked_out(side, domain, checks) for side in line.args]
+    if not checks:
+        raise DeriveError(f"SymPy finds nothing to work out in {line}. Write the line yourself with claim().")
+    return Move(with_sides(line, *proposed), "work out", certified("the checker's own value agrees", checks))
+
+
+def _worked_out(expr: sp.Basic, domain: Domain, checks: list[Verdict]) -> sp.Basic:
+    """`expr` with its outermost unevaluated parts computed; each adds its verdict to `checks`."""
+    if not expr.has(*_UNEVALUATED) or _of_a_name(expr):
+        return expr
+    if not isinstance(expr, _UNEVALUATED):
+        return expr.func(*(_worked_out(arg, domain, checks) for arg in expr.args))
+    if isinstance(expr, sp.Integral):
+        value = propose(f"compute {expr}", sp.integrate, expr.function, *expr.limits)
+    else:
+        value = propose(f"compute {expr}", expr.doit)
+    if value != expr:
+        checks.append(_check_value(expr, value, domain))
+    return value
+
+
+def _check_value(expr: sp.Basic, value: sp.Basic, domain: Domain) -> Verdict:
+    if isinstance(expr, sp.Integral) and all(len(limit) == 1 for limit in expr.limits):
+        return verify(sp.Derivative(value, *expr.variables), expr.function, domain=domain)
+    return verify(expr, value, domain=domain)
+
+
+def _of_a_name(expr: sp.Basic) -> bool:
+    """As in d(tau)/dy, where the symbol tau stands for an expression in y."""
+    if not isinstance(expr, sp.Derivative | sp.Limit):
+        return False
+    operand, *variables = expr.args
+    return bool(operand.is_Symbol) and not any(variable.has(operand) for variable in variables)
+
+
+def _names_result(side: sp.Expr, x: sp.Symbol) -> bool:
+    return bool(side.is_Symbol and side != x) or _of_a_name(side)
+
+
+def _for_every(x: sp.Symbol, line: sp.Basic, task: str, domain: Domain) -> tuple[sp.Expr, sp.Expr]:
+    """The sides of an equation that holds for every x. One that fixes x, as x**2 = 4 does, is refused."""
+    lhs, rhs = sides(line, task)
+    about_functions = any(call.has(x) for call in line.atoms(AppliedUndef))
+    if (
+        not about_functions
+        and not _names_result(lhs, x)
+        and verify(lhs, rhs, domain=domain).status.strength < Status.APPROXIMATE.strength
+    ):
+        raise DeriveError(
+            f"cannot {task} {line}: it does not hold for every {x}. "
+            f"Write what depends on {x} as a function, such as Function('y')({x})."
+        )
+    return lhs, rhs
+
+
+def change_variable(
+    line: sp.Rel, x: sp.Symbol, new: sp.Expr, t: sp.Symbol, limits: tuple[sp.Expr, sp.Expr], domain: Domain
+) -> Move:
+    """Put x = new(t) in the one definite integral over x, with t running between `limits`."""
+    found = [part for part in line.atoms(sp.Integral) if len(part.limits[0]) == 3 and part.variables == [x]]
+    if len(found) != 1:
+        raise DeriveError(f"the line has {len(found)} definite integrals over {x}, and must have one")
+    if t in found[0].free_symbols or not new.has(t):
+        raise DeriveError(f"write {x} in a new variable that the integral does not hold yet")
+    (old,) = found
+    changed = sp.Integral(old.function.subs(x, new) * new.diff(t), (t, *limits))
+    checks = [
+        verify(new.subs(t, end), was, domain=domain)
+        for end, was in zip(limits, old.limits[0][1:], strict=True)
+    ]
+    # Matching ends suffice only if the new path has no pole or jump between them.
+    smooth = new.replace(
+        lambda part: isinstance(part, sp.sin | sp.cos | sp.exp | sp.sinh | sp.cosh), lambda part: part.args[0]
+    )
+    if not smooth.is_polynomial(t):
+        checks.append(verify(old, changed, domain=domain))
+    return Move(
+        with_sides(line, *(side.xreplace({old: changed}) for side in line.args)),
+        "change variable",
+        certified("the new limits map onto the old", checks),
+        working=(equation(x, new),),
+    )
