@@ -1,9 +1,15 @@
 """What the scanners find in a document, and what the judge says of it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from __future__ import annotations
 
-from sympy import Basic
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from sympy import Basic
+
+    from derive.checker.verdict import Verdict
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +20,10 @@ class Place:
     line: int
     column: int
     cell: int | None = None
+
+    def __str__(self) -> str:
+        cell = "" if self.cell is None else f":cell {self.cell}"
+        return f"{self.file}{cell}:{self.line}:{self.column}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,3 +58,23 @@ class Finding:
     relation: Basic | None = None  # the link as read, unevaluated
     head: Basic | None = None  # the first member of its chain
     rests_on: tuple[int, ...] = ()  # indices of the earlier findings that it used
+    verdict: Verdict | None = None  # the checker's own, where it gave one
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """Something about a file, not a link, that its author should know."""
+
+    message: str  # begins with its place
+    is_error: bool = False  # the file, or a part of it, could not be read
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """A file together with the files that it inputs."""
+
+    file: str
+    formulas: Sequence[Formula]
+    texts: Mapping[tuple[str, int | None], str]  # by file and cell
+    notices: Sequence[Notice] = ()
+    skipped: int = 0  # formulas left out at the author's request
