@@ -1,0 +1,303 @@
+"""Symbols with their decorations and scripts, and whether brackets after one apply it or multiply it."""
+
+import re
+from typing import TYPE_CHECKING
+
+from derive.errors import ReadError
+from derive.reader import brackets
+from derive.reader import vocabulary as known
+from derive.reader.cursor import spell
+from derive.reader.tokens import THIN, TIGHT, Token
+from derive.terms import Term
+
+if TYPE_CHECKING:
+    from derive.reader.parser import Parser
+
+_STARS = {"*": "star", r"\star": "star", "+": "plus", "-": "minus", r"\pm": "pm", r"\perp": "perp"}
+_VECTOR = re.compile(r"bold|vec")
+
+
+def is_vector(term: Term) -> bool:
+    """Whether it is typeset as a vector: bold, or with an arrow."""
+    if term.kind == "sym":
+        return bool(_VECTOR.search(term.stem))
+    if term.kind in ("add", "neg", "mul") or term.text == "cross":
+        return any(map(is_vector, term.args))
+    return term.kind in ("div", "diff", "apply", "sum") and is_vector(term.args[0])
+
+
+def read_name(parser: "Parser") -> Term:
+    first, start = parser.at, parser.token.start
+    if parser.sees(*known.DECORATIONS) and (whole := _decorated_expression(parser)):
+        return whole
+    if _is_increment(parser):
+        prefix = parser.take().text
+        inner = read_symbol(parser, applied=False)
+        name = f"{prefix}{'' if prefix == 'd' else '_'}{inner.text}"
+        return parser.made("sym", start, *inner.args, text=name)
+    symbol = read_symbol(parser)
+    if symbol.kind == "prime":
+        name = symbol.args[0]
+        return parser.made("prime", start, _application(parser, name), text=symbol.text)
+    if symbol.text in ("e", "i") and parser.tokens[first].kind == "word":
+        return parser.made("const", start, text=symbol.text)
+    if _is_applied(parser, symbol, parser.tokens[first].kind == "word"):
+        return _application(parser, symbol)
+    if powered := _power_of_function(parser, symbol):
+        return powered
+    if symbol.text == "pi":
+        return parser.made("const", start, text="pi")
+    if parser.tokens[first].kind == "word" and symbol.text == parser.tokens[first].text:
+        return parser.made("word", start, text=symbol.text)
+    return symbol
+
+
+def _is_increment(parser: "Parser") -> bool:
+    """`\\Delta x` and `\\mathrm{d}x` are one quantity each, and in a document `dx` may be."""
+    token, following = parser.token, parser.peek()
+    if token.text not in ("Delta", "d", "delta") or following.gap >= THIN:
+        return False
+    if following.kind != "letter" and following.text not in known.DECORATIONS:
+        return False
+    if token.kind == "word" or token.text == "Delta":
+        return token.kind == "word" or parser.choose("increment", True)
+    customary = token.text == "delta" or following.gap == TIGHT
+    return parser.reading.in_document and parser.choose("increment", customary)
+
+
+def _decorated_expression(parser: "Parser") -> Term | None:
+    """A bar or a font over more than one symbol."""
+    first, command = parser.at, parser.take()
+    inside = parser.raw_argument() if parser.sees("{") else []
+    if not inside or _is_one_symbol(inside):
+        parser.at = first
+        return None
+    suffix = known.DECORATIONS[command.text]
+    if all(token.kind == "letter" for token in inside) and suffix != "bar":
+        return parser.made("sym", command.start, text=spell(inside) + suffix)
+    if suffix in ("bold", "under"):
+        return parser.part(inside)
+    if suffix == "bar" and not parser.reading.in_document:
+        return parser.made("call", command.start, parser.part(inside), text="conjugate")
+    if not parser.reading.in_document:
+        raise ReadError(f"{command.text} can stand over one symbol only", command.start)
+    return brackets.opaque(parser, first)
+
+
+def _is_one_symbol(tokens: list[Token]) -> bool:
+    core = [token for token in tokens if token.text not in known.DECORATIONS and token.text not in "{}"]
+    if len(core) > 1 and core[1].text == "_":
+        return core[0].kind in ("letter", "word") and all(t.kind != "sign" for t in core[2:])
+    return len(core) == 1 and core[0].kind != "sign"
+
+
+def _stem(parser: "Parser") -> tuple[str, list[Token]]:
+    """The decorated letter, and a subscript that stood under the decoration."""
+    if parser.token.kind in ("letter", "word", "digit"):
+        return parser.take().text, []
+    with parser.deeper():
+        if parser.accept("{"):
+            stem, below = _stem(parser)
+            if not below and parser.accept("_"):
+                below = parser.raw_argument()
+            parser.expect("}")
+            return stem, below
+        if not parser.sees(*known.DECORATIONS):
+            raise parser.error("a letter is expected here")
+        suffix = known.DECORATIONS[parser.take().text]
+        stem, below = _stem(parser)
+        return stem + suffix, below
+
+
+def read_symbol(parser: "Parser", *, applied: bool = True) -> Term:
+    """A symbol; or, for `f'` before brackets, a prime term that holds it."""
+    start = parser.token.start
+    stem, below = _stem(parser)
+    above: list[Token] = []
+    primes = 0
+    while True:
+        if parser.accept("'"):
+            primes += 1
+        elif not below and parser.accept("_"):
+            below = _subscript(parser)
+        elif parser.sees("^") and (script := _naming_superscript(parser, stem)):
+            mark = spell(script)
+            if mark in _STARS:
+                stem += _STARS[mark]
+            elif mark.startswith(r"\prime"):
+                primes += mark.count(r"\prime")
+            elif applied and re.fullmatch(r"\(\d\)", mark) and stem in {"f", *parser.reading.functions}:
+                primes += int(mark[1])
+            else:
+                above = script
+        elif not below and _power_then_subscript(parser):
+            continue
+        else:
+            break
+    symbol = _assemble(parser, start, stem, below, above)
+    if primes and applied and parser.sees("(", "{") and _is_applied(parser, symbol, False):
+        return Term("prime", str(primes), (symbol,))
+    return _assemble(parser, start, stem + "prime" * primes, below, above) if primes else symbol
+
+
+def _subscript(parser: "Parser") -> list[Token]:
+    first = parser.at
+    while parser.accept(*known.DECORATIONS):
+        pass
+    decorations = parser.tokens[first : parser.at]
+    below = decorations + parser.raw_argument()
+    if not below:
+        raise parser.error("the subscript is empty")
+    return below
+
+
+def _power_then_subscript(parser: "Parser") -> bool:
+    """Turn `x^2_i` into `x_i^2`, in place."""
+    if not parser.sees("^"):
+        return False
+    first = parser.at
+    middle = parser.partner.get(first + 1, first + 1) + 1
+    if middle >= len(parser.tokens) - 2 or parser.tokens[middle].text != "_":
+        return False
+    last = parser.partner.get(middle + 1, middle + 1) + 1
+    power = parser.tokens[first:middle]
+    power[-1] = power[-1]._replace(end=parser.tokens[last - 1].end)
+    parser.tokens[first:last] = parser.tokens[middle:last] + power
+    moved = {at: parser.partner.pop(at) for at in range(first, last) if at in parser.partner}
+    for opener, closer in moved.items():
+        shift = last - middle if opener < middle else first - middle
+        parser.partner[opener + shift] = closer + shift
+    return True
+
+
+def _naming_superscript(parser: "Parser", stem: str) -> list[Token]:
+    """A superscript that is part of the name: a star, a word, an index in brackets."""
+    first = parser.at
+    parser.take()
+    script = parser.raw_argument()
+    mark = spell(script)
+    words = len(script) == 1 and script[0].kind in ("word", "text") and mark not in ("T", "e", "i")
+    indexed = re.fullmatch(r"\(\w+(?:[+-]1)?\)", mark) and len(script) in (3, 5) and stem != "e"
+    tensor = parser.reading.in_document and re.fullmatch(r"(?:mu|nu|rho|sigma|alpha|beta){2,}", mark)
+    if mark in _STARS or mark.startswith(r"\prime") or words or (tensor and stem != "e"):
+        return script
+    if indexed and parser.choose("superscript index", len(script) == 3 or parser.reading.in_document):
+        return script
+    parser.at = first
+    return []
+
+
+def _assemble(parser: "Parser", start: int, stem: str, below: list[Token], above: list[Token]) -> Term:
+    name, indices = stem, []
+    if below:
+        name += "_" + re.sub(r"[\\_ ]", "", spell(below))
+        indices += _indices(parser, below)
+    if above:
+        name += "^" + re.sub(r"[\\_ ]", "", spell(above))
+        indices += [Term("mark", "^"), *_indices(parser, above[1:-1] if above[0].text == "(" else above)]
+    return parser.made("sym", start, *indices, text=name)
+
+
+def _indices(parser: "Parser", tokens: list[Token]) -> list[Term]:
+    """Each letter or digit is an index, unless commas part them or they form an expression."""
+    groups = brackets.split(tokens, ",")
+    indices: list[Term] = []
+    for group in groups:
+        if len(groups) > 1 and spell(group).isdigit():
+            indices.append(Term("num", spell(group)))
+        elif len(group) == 2 and group[0].text == "2" and group[1].text in parser.shared.bound:
+            indices.append(parser.part(group))
+        elif any(token.text in ("+", "-", "_") for token in group):
+            try:
+                indices.append(parser.part(group))
+            except ReadError:
+                indices.append(Term("mark", spell(group)))
+        else:
+            kinds = {"digit": "num", "letter": "sym"}
+            indices += [Term(kinds.get(t.kind, "mark"), t.text, (), t.start, t.end) for t in group]
+    return indices
+
+
+def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
+    if brackets.sees_braced_parentheses(parser):
+        return True
+    if not parser.sees("(", "[", r"\{") or parser.at not in parser.partner:
+        return False
+    declared = parser.reading.functions
+    if symbol.text in declared and not parser.reading.in_document:
+        return not parser.sees(r"\{")
+    if brackets.holds_list(parser):
+        return True
+    inside = parser.tokens[parser.at + 1 : parser.partner[parser.at]]
+    if not inside or inside[0].text.startswith(r"\begin") or symbol.text in parser.shared.bound:
+        return False
+    if symbol.text == "Gamma" or symbol.stem == "Ebb":
+        return True
+    if parser.sees(r"\{") and not upright:
+        return False
+    plain = (_is_one_symbol(inside) or spell(inside).isdigit()) and spell(inside) != symbol.text
+    customary = symbol.text in declared or (parser.token.gap < THIN and (upright or plain))
+    if symbol.text == "pi" or (parser.sees("[") and not upright and not parser.reading.in_document):
+        customary = False
+    return parser.choose(f"call {symbol.text}", customary)
+
+
+def _power_of_function(parser: "Parser", symbol: Term) -> Term | None:
+    """`f^2(x)` and `f^{-1}(x)`."""
+    if not parser.sees("^"):
+        return None
+    first = parser.at
+    parser.take()
+    script = parser.raw_argument()
+    inside = parser.tokens[parser.at + 1 : parser.partner.get(parser.at, 0)]
+    printed = parser.sees("(") and parser.token.sized and parser.token.gap == TIGHT and _special(symbol, 1)
+    named = symbol.text in {"Gamma", *parser.reading.functions} or _is_one_symbol(inside)
+    applied = parser.sees("(") and spell(script) != "T" and (printed or named or brackets.holds_list(parser))
+    if not (
+        brackets.sees_braced_parentheses(parser) or (applied and _is_applied(parser, symbol, bool(printed)))
+    ):
+        parser.at = first
+        return None
+    if spell(script) == "-1" and parser.choose("inverse function", True):
+        return _application(parser, Term("sym", f"{symbol.text}^-1", (), symbol.start, symbol.end))
+    return parser.made("pow", symbol.start, _application(parser, symbol), parser.part(script))
+
+
+def _special(symbol: Term, count: int) -> str | None:
+    if symbol.args:
+        return known.BESSEL_LETTERS.get(symbol.stem) if count == 1 else None
+    return known.SPECIAL_LETTERS.get((symbol.text, count))
+
+
+def _application(parser: "Parser", symbol: Term) -> Term:
+    printed = parser.token.sized and parser.token.gap == TIGHT and not parser.reading.in_document
+    arguments = brackets.read_arguments(parser)
+    values = [argument for argument in arguments if argument.kind != "mark"]
+    marks = [argument.text for argument in arguments if argument.kind == "mark"]
+    name = None
+    if symbol.text in parser.reading.functions and not parser.reading.in_document:
+        pass
+    elif symbol.text == "Gamma" and not marks:
+        name = {1: "gamma", 2: "uppergamma"}.get(len(values))
+    elif symbol.text == "B" and len(values) == 2 and not marks and parser.choose("beta function", True):
+        name = "beta" if parser.reading.in_document or printed else None
+    elif marks[-1:] == ["|"] and symbol.text in known.ELLIPTIC_LETTERS:
+        printed = any(t.text == r"\mid" and t.end - t.start > 6 for t in parser.tokens[: parser.at])
+        name = known.ELLIPTIC_LETTERS[symbol.text] if printed or not parser.reading.in_document else None
+    elif printed and not marks:
+        name = _special(symbol, len(values))
+        if name and symbol.args:
+            values.insert(0, _order(symbol))
+    if name:
+        return parser.made("call", symbol.start, *values, text=name)
+    return parser.made("apply", symbol.start, symbol, *arguments)
+
+
+def _order(symbol: Term) -> Term:
+    """The subscript of a Bessel function."""
+    subscript = symbol.text.partition("_")[2]
+    if subscript.isdigit():
+        return Term("num", subscript)
+    if len(symbol.args) > 1:
+        raise ReadError("the order of a Bessel function must be a number, a symbol or a sum", symbol.start)
+    return symbol.args[0]
