@@ -97,9 +97,9 @@ class Collector:
 
     def formula(self, opener: Token, body: list[Token], environment: str, problem: str | None = None) -> None:
         directives = [token for token in body if token.kind is Kind.DIRECTIVE]
-        problem = problem or next((token.text for token in body if token.kind is Kind.PROBLEM), None)
+        unexpanded = next((token.text for token in body if token.kind is Kind.PROBLEM), None)
         tokens = _trimmed(separated(_without_ensuremath(body)), environment)
-        if not tokens and not problem:
+        if not (tokens or problem or unexpanded):
             for token in directives:
                 self.directive(token)
             return
@@ -108,7 +108,7 @@ class Collector:
         draft = _Draft(
             tokens or [opener],
             environment,
-            problem or self._fault(tokens),
+            problem or unexpanded or _fault(tokens),
             "".join(self._prose),
             self._section,
             tuple(self._assumptions),
@@ -124,22 +124,6 @@ class Collector:
         if _line(closer) != self._last_line:
             self._last_line, self._ending_there = _line(closer), []
         self._ending_there += self._drafts[-1:]
-
-    def _fault(self, tokens: list[Token]) -> str | None:
-        depth = deepest = 0
-        for token in tokens:
-            depth += (token.text == "{") - (token.text == "}")
-            deepest = max(deepest, depth)
-            if depth < 0:
-                return "a } closes nothing; remove it, or add its {"
-        if deepest > MAX_BRACES:
-            limit = f"braces are nested deeper than the limit of {MAX_BRACES}; name some parts of the formula"
-        elif sum(len(token.text) for token in tokens) > MAX_LENGTH:
-            limit = f"the formula is longer than the limit of {MAX_LENGTH:,} characters; split it"
-        else:
-            return "a { is never closed; add its }" if depth else None
-        self.warn(tokens[0].place, limit)
-        return limit
 
     def finish(self) -> Document:
         afters = [*(draft.before for draft in self._drafts[1:]), "".join(self._prose)]
@@ -157,12 +141,28 @@ class Collector:
             for draft, after in zip(self._drafts, afters, strict=False)
             if not draft.skipped
         ]
+        for formula in formulas:
+            if formula.problem:
+                self.warn(formula.places[0], formula.problem)
         skipped = len(self._drafts) - len(formulas)
         return Document(self.file, formulas, self._texts, list(self._notices), skipped)
 
 
 def _line(token: Token) -> _Line:
     return token.source, token.source.line(token.offset)
+
+
+def _fault(tokens: list[Token]) -> str | None:
+    depth = 0
+    for token in tokens:
+        depth += (token.text == "{") - (token.text == "}")
+        if depth < 0:
+            return "a } closes nothing; remove it, or add its {"
+        if depth > MAX_BRACES:
+            return f"braces are nested deeper than the limit of {MAX_BRACES}; name some parts of the formula"
+    if sum(len(token.text) for token in tokens) > MAX_LENGTH:
+        return f"the formula is longer than the limit of {MAX_LENGTH:,} characters; split it"
+    return "a { is never closed; add its }" if depth else None
 
 
 def _without_ensuremath(tokens: list[Token]) -> list[Token]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from derive.documents.scan.collector import DISPLAYS, HEADINGS, Collector
+from derive.documents.scan.decoding import decode, read_bytes
 from derive.documents.scan.inputs import Inputs
 from derive.documents.scan.lexer import CODE_ENVIRONMENTS, Stream, tokenize
 from derive.documents.scan.macros import DEFINERS, Macro, braced
@@ -66,6 +67,7 @@ class Expander:
         self._code_environments = set(CODE_ENVIRONMENTS)
         self._cost: Counter[tuple[Source, int]] = Counter()
         self._total_cost = 0
+        self._ends_at = "\\end{document}"
         self._output: list[Token] = []
         self._handlers: dict[str, Callable[[Token, Stream], None]] = {
             **dict.fromkeys(DEFINERS, self._define),
@@ -89,6 +91,17 @@ class Expander:
         self._output = []
         self._run(stream)
         return self._output
+
+    def read_preamble(self, path: Path) -> None:
+        """Takes the definitions of a file that is not itself being checked, up to its \\begin{document}."""
+        text, _ = decode(read_bytes(path), str(path))
+        own = self._collector, self._inputs
+        self._collector = Collector(str(path), size=len(text))  # what is amiss there is not reported here
+        self._inputs = Inputs(self._collector)
+        self._ends_at = "\\begin{document}"
+        self.expand(self.tokenize(Source(str(path), text), 0, len(text)))
+        self._collector, self._inputs = own
+        self._ends_at, self._shadowed, self._conditions, self._total_cost = "\\end{document}", [], [], 0
 
     def _run(self, stream: Stream) -> None:
         while token := stream.take():
@@ -142,7 +155,6 @@ class Expander:
         name, call = token.text, (token.source, token.offset)
         if name not in self._endless and (token.depth > MAX_DEPTH or self._cost[call] > MAX_CALL_TOKENS):
             self._endless.add(name)
-            self._collector.warn(token.place, _endless_message(name))
         if name in self._endless:
             self._output += [token.standing_for(_endless_message(name), Kind.PROBLEM), token]
         elif (body := self._macros[name].call(token, stream)) is None:
@@ -179,7 +191,7 @@ class Expander:
     def _environment(self, token: Token, stream: Stream) -> None:
         name = stream.until(["}"], limit=40) if stream.accept("{") else None
         whole = token._replace(text=f"{token.text}{{{text_of(name or ()).strip()}}}", kind=Kind.COMMAND)
-        if whole.text == "\\end{document}":
+        if whole.text == self._ends_at:
             stream.close()
         elif whole.text in self._macros:
             self._call(whole, stream)

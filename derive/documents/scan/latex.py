@@ -1,9 +1,11 @@
 """Finds the formulas of a LaTeX document, in its expanded tokens."""
 
 import re
+from pathlib import Path
 
 from derive.documents.scan.collector import DISPLAYS, HEADINGS, Collector
 from derive.documents.scan.expander import Expander
+from derive.documents.scan.inputs import main_file
 from derive.documents.scan.prose import count_words, looks_like_opener
 from derive.documents.scan.source import Kind, Token, text_of
 
@@ -23,8 +25,9 @@ _BOUNDARIES = frozenset({*OPENERS, *HEADINGS, "\\item"})
 _TEXT_BOXES = re.compile(r"\\(?:text\w*|[mhf]box|(?:short)?intertext|tag|footnote|emph)$")
 
 
-def scan_latex(text: str, collector: Collector) -> None:
-    expander = Expander(collector)
+def scan_latex(text: str, collector: Collector, expander: Expander) -> None:
+    if main := main_file(Path(collector.file), text):
+        expander.read_preamble(main)
     source = collector.source(collector.file, text)
     _Finder(expander.expand(expander.tokenize(source, 0, len(text))), collector).run()
 
@@ -47,6 +50,8 @@ class _Finder:
                 continue
             if token.kind is Kind.DIRECTIVE:
                 self._collector.directive(token)
+            elif token.kind is Kind.PROBLEM:
+                self._collector.warn(token.place, token.text)
             elif token.text in HEADINGS:
                 self._collector.heading(HEADINGS[token.text])
             index += 1

@@ -44,8 +44,8 @@ class _Block:
     level: int = 0
 
 
-def scan_markdown(text: str, collector: Collector) -> None:
-    MarkdownScanner(collector.source(collector.file, text), collector, Expander(collector)).run()
+def scan_markdown(text: str, collector: Collector, expander: Expander) -> None:
+    MarkdownScanner(collector.source(collector.file, text), collector, expander).run()
 
 
 class MarkdownScanner:

@@ -13,9 +13,8 @@ from derive.errors import DeriveError
 _REMEDY = "open it in Jupyter and save it again"
 
 
-def scan_notebook(text: str, collector: Collector) -> None:
+def scan_notebook(text: str, collector: Collector, expander: Expander) -> None:
     """Cells count from 1, code cells included."""
-    expander = Expander(collector)
     for number, cell in enumerate(_cells(text, collector.file), start=1):
         content = cell.get("source", "") if isinstance(cell, dict) else None
         if isinstance(content, list) and all(isinstance(line, str) for line in content):
