@@ -12,6 +12,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.checker.bounds import bound
 from derive.checker.consequence import follows
 from derive.checker.identity import verify
 from derive.checker.verdict import Status, Verdict
@@ -28,7 +29,7 @@ from derive.units import parse_unit
 from identities.printed.entry import Figure, Printed, Text, Units
 
 SUBJECTS = ("shear", "torsion", "combined", "rope", "column")
-LOOSE = 0.05  # how far a figure printed after ≈ may be off
+LOOSE = 0.05  # how far what the text offers as an approximation may be off
 _SECONDS_EACH = 900
 
 
@@ -114,7 +115,7 @@ def compare(text: Text, entry: Printed, derivation: Derivation | None) -> Claim:
         if verdict == "erratum" and entry.method:
             by_method, fit, _ = _compare_result(entry, derivation[entry.method])
             if fit != "erratum":
-                verdict, remark = "approximate", f"the text's own approximate method gives {by_method}"
+                verdict, remark = "approximate", f"{remark}; the text's approximate method gives {by_method}"
     scan = f"The fault may be the scan's: {entry.scan}" if verdict == "erratum" and entry.scan else ""
     note = " ".join(
         f"{part[0].upper()}{part[1:].rstrip('.')}." for part in (remark, entry.note, scan) if part
@@ -152,6 +153,15 @@ def _compare_result(entry: Printed, step: Step) -> tuple[str, str, str]:
         check = _equivalent(printed, step.expr.func(*derived, evaluate=False), domain)
     else:
         check = verify(derived[1], in_common(entry.value), domain=domain)
+    if check.status is Status.REFUTED and entry.within:
+        box = {_renamed(symbol, names): ends for symbol, ends in entry.within.items()}
+        worst = bound(sp.S.One, sp.cancel(in_common(entry.value) / derived[1]), box).high
+        ranges = " and ".join(f"{low} ≤ {symbol} ≤ {high}" for symbol, (low, high) in box.items())
+        return (
+            shown,
+            "approximate" if worst <= LOOSE else "erratum",
+            f"off by up to {100 * worst:.3g}% for {ranges}",
+        )
     if holds(check):
         return shown, "holds", "it follows from the text's approximations" if step.is_approximate else ""
     return shown, "erratum" if check.status is Status.REFUTED else str(check.status), check.reason
@@ -191,7 +201,7 @@ def _compare_figure(figure: Figure, ratio: sp.Expr) -> tuple[str, str, str]:
 
 
 def _names_in(result: Step) -> dict[str, Any]:
-    """The symbols and functions by name. Where sections use a name twice, the result's own comes last and wins."""
+    """The symbols and functions by name. Where a name is used twice, the result's own wins."""
     names = {}
     for step in (*result.derivation.steps, *result.lineage):
         names |= {f"{call.name}()": call.func for call in step.expr.atoms(AppliedUndef)}

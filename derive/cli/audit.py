@@ -38,7 +38,8 @@ def _report(found: "Audit") -> Iterator[str]:
     for source, claims in groupby(found.claims, key=lambda claim: claim.source):
         yield click.style(source, bold=True)
         for claim in claims:
-            yield f"  {click.style(f'{claim.verdict:<11}', COLOURS.get(claim.verdict))}  {claim.id}, {claim.place}"
+            verdict = click.style(f"{claim.verdict:>11}", COLOURS.get(claim.verdict))
+            yield f"  {verdict}  {claim.id}, {claim.place}"
             for label, text in (("printed", claim.printed), ("derived", claim.derived), ("note", claim.note)):
                 yield from textwrap.wrap(
                     text, width, initial_indent=f"{label:>13}  ", subsequent_indent=" " * 15

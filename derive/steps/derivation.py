@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from derive.checker.certificates import certified, inherited, stated, unchecked
+from derive.checker.certificates import inherited, stated, unchecked
 from derive.checker.consequence import follows
 from derive.checker.dimensions import check_dimensions
 from derive.checker.identity import verify
@@ -190,10 +190,9 @@ class Derivation:
         units = {
             symbol: meaning.unit for symbol, meaning in self._meanings.items() if meaning.unit is not None
         }
-        if units and isinstance(move.expr, sp.Rel):
+        if units and isinstance(move.expr, sp.Rel) and not _in_bare_numbers(move, parents, units):
             mismatch = check_dimensions(move.expr, units)
-            if mismatch is not None:
-                move = replace(move, check=certified("dimensions", [mismatch]))
+            move = move if mismatch is None else replace(move, check=mismatch)
         step = Step(
             derivation=self,
             number=len(self._steps) + 1,
@@ -226,16 +225,39 @@ class Derivation:
         self._meanings = {**foreign.derivation._meanings, **self._meanings}
         for step in foreign.lineage:
             if step not in self._copies:
-                parents = tuple(self._copies[parent] for parent in step.parents)
-                self._copies[step] = replace(
-                    step,
-                    derivation=self,
-                    number=len(self._steps) + 1,
-                    parents=parents,
-                    verdict=inherited(step.move.check, {parent.number: parent.verdict for parent in parents}),
-                    section=self._section,
+                self._copies[step] = self._copy_of(
+                    step, tuple(self._copies[parent] for parent in step.parents)
                 )
-                self._steps.append(self._copies[step])
+
+    def _copy_of(self, foreign: Step, parents: tuple[Step, ...]) -> Step:
+        """Several calls of one solver open with the same steps, which are kept once."""
+        content = (foreign.move, foreign.why, foreign.domain, parents)
+        for step in self._steps:
+            if (step.move, step.why, step.domain, step.parents) == content:
+                return step
+        copy = replace(
+            foreign,
+            derivation=self,
+            number=len(self._steps) + 1,
+            parents=parents,
+            verdict=inherited(foreign.move.check, {parent.number: parent.verdict for parent in parents}),
+            section=self._section,
+        )
+        self._steps.append(copy)
+        return copy
+
+
+def _in_bare_numbers(move: Move, parents: Iterable[Step], units: Mapping[sp.Basic, str]) -> bool:
+    """Once a number has stood for a length, say, the dimensions of what follows cannot be told."""
+    earlier = [step.move for parent in parents for step in parent.lineage]
+    values = [
+        *(pair for each in (move, *earlier) for pair in each.fixed),
+        *(each.expr.args for each in earlier if isinstance(each.expr, sp.Eq)),
+    ]
+    return any(
+        value.is_number and value != 0 and symbol in units and parse_unit(units[symbol]).dimensionality
+        for symbol, value in values
+    )
 
 
 class NoSuchResultError(DeriveError, KeyError):

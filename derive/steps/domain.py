@@ -69,3 +69,12 @@ def inequalities(domain: Domain) -> list[sp.Basic]:
     lows = [sp.Ge(symbol, low, evaluate=False) for symbol, (low, _) in domain.items() if low != -sp.oo]
     highs = [sp.Le(symbol, high, evaluate=False) for symbol, (_, high) in domain.items() if high != sp.oo]
     return sorted([*lows, *highs], key=lambda relation: relation.lhs.name)
+
+
+def at_values(condition: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """The condition once symbols have values: true if that settles it, and still legible if it fails."""
+    if not isinstance(condition, sp.Rel) or not condition.has(*values):
+        return condition
+    sides = [side.subs(values, simultaneous=True) for side in condition.args]
+    settled = all(side.is_comparable for side in sides) and condition.func(*sides) is sp.true
+    return sp.true if settled else condition.func(*sides, evaluate=False)

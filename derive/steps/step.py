@@ -9,7 +9,7 @@ import sympy as sp
 from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
 from derive.steps import display
-from derive.steps.domain import Domain
+from derive.steps.domain import Domain, at_values
 from derive.steps.move import Move, expression, interval, variable
 from derive.steps.moves import algebra, asymptotics, calculus, citing, extremum, ode, solving
 from derive.steps.source import Source
@@ -57,10 +57,14 @@ class Step:
     @property
     def conditions(self) -> tuple[sp.Basic, ...]:
         """The side conditions of this step and of all that it rests on."""
-        gathered: list[sp.Basic] = []
+        carried: dict[Step, list[sp.Basic]] = {}
         for step in self.lineage:
-            gathered += step.move.check.conditions
-        return tuple(dict.fromkeys(gathered))
+            before = dict.fromkeys(condition for parent in step.parents for condition in carried[parent])
+            carried[step] = [
+                *(at_values(old, dict(step.move.fixed)) for old in before),
+                *step.move.check.conditions,
+            ]
+        return tuple(condition for condition in dict.fromkeys(carried[self]) if condition is not sp.true)
 
     @property
     def is_approximate(self) -> bool:
@@ -205,6 +209,10 @@ class Step:
             raise DeriveError("say where the approximation holds: give domain={x: (low, high)} or small=x")
         small = variable(small, "the small parameter")
         return self._then(asymptotics.neglect(self._line, exact, approx, small, terms, self._domain()), why)
+
+    def error_bound(self, name: sp.Symbol, *, why: str = "") -> "Step":
+        """The certified bound on the error of this step's approximation, as the line `name <= bound`."""
+        return self._then(asymptotics.error_bound(self.move.approximation, variable(name, "the name")), why)
 
     def __repr__(self) -> str:
         return display.step_text(self)

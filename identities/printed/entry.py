@@ -38,8 +38,10 @@ class Printed:
     where: Mapping[Basic, Basic] = field(
         default_factory=dict
     )  # the text's own notation and data, put into both
-    # The result of the approximate method that the text says it uses. What fits that and not `result` is approximate.
+    # The result of the approximate method that the text uses. What fits only that is approximate.
     method: str | None = None
+    # For a formula offered as an approximation: the ranges over which its error is bounded.
+    within: Mapping[Basic, tuple[Basic, Basic]] = field(default_factory=dict)
     scan: str = ""  # what suggests that a fault here would be the scan's
     note: str = ""
 

@@ -56,7 +56,7 @@ def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Mov
             if matched == line:
                 raise DeriveError(
                     f"cannot substitute: {old} does not occur in {line}. "
-                    "Solve the source for a term that does, and check that the symbols have the same assumptions."
+                    "Solve the source for a term that does, and check the symbols' assumptions."
                 )
             checks.append(follows(matched, [line, source], domain=domain))
             line = matched
