@@ -96,7 +96,7 @@ def _in_processes(jobs: Sequence[Job], sizes: list[int], count: int, advance: Pr
                 except (EOFError, OSError):
                     index = busy.pop(pipe)
                     outcomes[index] = DeriveError(
-                        f"{jobs[index][0].file}: the process that checked it died, most likely for want of memory"
+                        f"{jobs[index][0].file}: its process died, most likely for want of memory"
                     )
                     continue
                 if isinstance(reply, int):

@@ -42,7 +42,8 @@ def _overview(report: Report) -> Iterator[str]:
     yield f"<p>{'<br>'.join(map(escape, report.summary()))}</p>"
     counts = Counter(finding.status for finding in report.findings())
     boxes = (
-        f'<label class="{status}"><input type="checkbox" id="show-{status}" checked> {counts[status]} {status}</label>'
+        f'<label class="{status}"><input type="checkbox" id="show-{status}" checked> '
+        f"{counts[status]} {status}</label>"
         for status in (*CHECKED, *NOT_CHECKED)
         if counts[status]
     )

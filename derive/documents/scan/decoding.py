@@ -119,4 +119,5 @@ def _plausibility(text: str, alphabets: tuple[str, ...]) -> int:
     """How many of the characters beyond ASCII are letters of one language, or symbols outside a word."""
     counts = Counter(text.lower())
     symbols = len(re.findall(f"[{_SYMBOLS}](?![a-z])|(?<![A-Za-z]{{2}})[{_SYMBOLS}]", text))
+    symbols -= len(re.findall(r"[a-z]±\W", text))  # ą in ISO 8859-2
     return symbols + max(sum(counts[letter] for letter in alphabet) for alphabet in alphabets)

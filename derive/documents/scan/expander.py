@@ -64,7 +64,7 @@ class Expander:
         self._endless: set[str] = set()
         self._flags = {"\\iftrue": True, "\\iffalse": False}
         self._conditions: list[bool] = []  # for each open conditional, whether to pass over its \else
-        self._code_environments = set(CODE_ENVIRONMENTS)
+        self._code_marks = set(CODE_ENVIRONMENTS)
         self._cost: Counter[tuple[Source, int]] = Counter()
         self._total_cost = 0
         self._ends_at = "\\end{document}"
@@ -84,7 +84,7 @@ class Expander:
         }
 
     def tokenize(self, source: Source, start: int, end: int) -> Stream:
-        return Stream(tokenize(source, start, end, self._code_environments))
+        return Stream(tokenize(source, start, end, self._code_marks))
 
     def expand(self, stream: Stream) -> list[Token]:
         """In the result, \\begin{name} is one token, and so is \\end{name}."""

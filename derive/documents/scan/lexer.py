@@ -30,11 +30,16 @@ _PLAIN = re.compile(_PATTERN.replace("LETTERS", "A-Za-z"), re.VERBOSE)
 _WITH_AT = re.compile(_PATTERN.replace("LETTERS", "A-Za-z@"), re.VERBOSE)
 _NAME = re.compile(r"[ \t]*\{([A-Za-z]+)(\*?)\}")
 _KINDS = {"paragraph": Kind.PARAGRAPH, "space": Kind.SPACE, "command": Kind.COMMAND}
+_SHORT_MARK = re.compile(r"(?:\[[^\]\n]{0,200}\])?\{?\\?([|\"!@+])")
+_SHORT_VERBS = {
+    **dict.fromkeys(("\\MakeShortVerb", "\\DefineShortVerb", "\\lstMakeShortInline"), True),
+    **dict.fromkeys(("\\DeleteShortVerb", "\\UndefineShortVerb", "\\lstDeleteShortInline"), False),
+}
 _DEFINES_CODE = ("\\lstnewenvironment", "\\DefineVerbatimEnvironment", "\\excludecomment", "\\newtcblisting")
 
 
-def tokenize(source: Source, start: int, end: int, code_environments: set[str]) -> Iterator[Token]:
-    """`code_environments` grows by those that the text defines."""
+def tokenize(source: Source, start: int, end: int, code_marks: set[str]) -> Iterator[Token]:
+    """`code_marks` holds the environments and the characters that set off code; the text may add some."""
     text = source.text
     pattern = _WITH_AT if source.file.endswith((".sty", ".cls")) else _PLAIN
     never_closed: set[str] = set()
@@ -47,11 +52,18 @@ def tokenize(source: Source, start: int, end: int, code_environments: set[str]) 
         if group == "code":
             continue
         word = match[0]
-        if word in ("\\makeatletter", "\\makeatother"):
+        if len(word) == 1 and word in code_marks:
+            if (found := text.find(word, start, min(end, start + 500))) >= 0:
+                start = found + 1
+                continue
+        elif word in _SHORT_VERBS and (name := _SHORT_MARK.match(text, start, end)):
+            (code_marks.add if _SHORT_VERBS[word] else code_marks.discard)(name[1])
+            start = name.end()
+        elif word in ("\\makeatletter", "\\makeatother"):
             pattern = _WITH_AT if word == "\\makeatletter" else _PLAIN
         elif word in _DEFINES_CODE and (name := _NAME.match(text, start, end)):
-            code_environments.add(name[1])
-        elif word == "\\begin" and (name := _NAME.match(text, start, end)) and name[1] in code_environments:
+            code_marks.add(name[1])
+        elif word == "\\begin" and (name := _NAME.match(text, start, end)) and name[1] in code_marks:
             closer = f"\\end{{{name[1]}{name[2]}}}"
             if closer not in never_closed and (found := text.find(closer, start, end)) >= 0:
                 start = found + len(closer)
@@ -67,6 +79,7 @@ class Stream:
         self._tokens = tokens
         self._pending: list[Token] = []
         self._unclosed: set[Token] = set()
+        self._failures = 0
 
     def take(self) -> Token | None:
         return self._pending.pop() if self._pending else next(self._tokens, None)
@@ -146,6 +159,7 @@ class Stream:
         """What stands before the delimiter, outside braces, in this paragraph; else None, taking none."""
         taken: list[Token] = []
         depth = 0
+        limit = min(limit, max(40, limit >> self._failures // 10))  # searches in vain get ever shorter
         while len(taken) < limit and depth >= 0 and (token := self.take_one()):
             taken.append(token)
             if not depth and [each.text for each in taken[-len(delimiter) :]] == delimiter:
@@ -153,6 +167,7 @@ class Stream:
             if token.kind is Kind.PARAGRAPH:
                 break
             depth += (token.text == "{") - (token.text == "}")
+        self._failures += len(taken) > 40
         self.put_back(taken)
         return None
 

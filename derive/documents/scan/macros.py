@@ -33,10 +33,10 @@ class Macro:
 
     def call(self, name: Token, stream: Stream) -> list[Token] | None:
         """Takes the arguments, and gives the body with them in place; None if they are not there."""
-        if self.prefix:
+        if self.prefix or (self.parameters and self.parameters[0].delimiter):
             stream.skip_spaces()
-            if stream.until(list(self.prefix), limit=len(self.prefix)) is None:
-                return None
+        if self.prefix and stream.until(list(self.prefix), limit=len(self.prefix)) is None:
+            return None
         arguments: list[list[Token]] = []
         for parameter in self.parameters:
             if (argument := _take_argument(parameter, name, stream)) is None:

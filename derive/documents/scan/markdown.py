@@ -33,6 +33,7 @@ _INLINE_END = re.compile(
 )
 _LABEL_AFTER = re.compile(r"[ \t]*(?:\{#([\w:.-]+)[^}\n]{0,80}\}|\(([\w:.-]+)\)(?=[ \t]*(?:\n|$)))")
 _MARKS = r"(?P<percent>(?<=\d) ?%(?![% ]*derive))|<!--(?P<comment>.{0,500}?)-->|&(?P<entity>lt|gt|amp);"
+_PRICE = re.compile(r"(?<=\d)\$|(?<=\d )\$\W|\$ ?[\d.,]++\w?(?![\w\\^+*/=-]| [=+\\-])")
 _MATH_FENCES = ("math", "{math}")
 _CODE_DIRECTIVES = re.compile(r"\{(?:code|literal|raw|eval|mermaid|r\b|python|julia|ojs|bash|sql|dot|=|\.)")
 
@@ -206,12 +207,11 @@ class MarkdownScanner:
             if len(body) > 1 and body[0] == body[-1] == "`":  # GitHub's $`x`$
                 self._formula(event.start(), start + 1, end - 1, "inline")
                 return end + 1
-            if _is_inline_formula(body, self._text[end + 1 : end + 2]):
+            rest = self._text[end + 1 : min(end + 2000, self._find(_BLANK_LINE, end))]
+            if _is_inline_formula(body, rest):
                 self._formula(event.start(), start, end, "inline")
                 return end + 1
-        is_price = re.search(
-            r"\d ?\$|\$ ?[\d.,]+\w?(?![\w\\^+*/=-]| [=+\\-])", self._text[max(start - 3, 0) : start + 20]
-        )
+        is_price = _PRICE.match(self._text, event.start())
         if is_price or not re.search(r"[=\\]", body) or "`" in body:
             return None
         self._formula(
@@ -254,8 +254,9 @@ class MarkdownScanner:
         yield from tokenize(self._source, start, end, set())
 
 
-def _is_inline_formula(body: str, after: str) -> bool:
-    """Pandoc's rule against prices, but for `$ x $`, which Jupyter renders."""
+def _is_inline_formula(body: str, rest: str) -> bool:
+    """Pandoc's rule against prices, but for `$ x $`, which Jupyter renders. `rest` is the paragraph's."""
+    after = rest[:1]
     if "`" in body or not body.strip():
         return False
     if (
@@ -266,8 +267,9 @@ def _is_inline_formula(body: str, after: str) -> bool:
         return False
     opens_tightly, closes_tightly = not body[0].isspace(), not body[-1].isspace()
     if opens_tightly and closes_tightly and body[-1] != "(":
-        return body[0] not in ",.;)" or not count_words(body)
-    return not count_words(body) and not (opens_tightly and looks_like_opener(body[-1], after))
+        return bool(body[0] not in ",.;)0123456789" or not count_words(body) or re.search(r"[=\\]", body))
+    opens_next = looks_like_opener(body[-1], after) and rest.count("$") % 2 == 1
+    return not count_words(body) and not opens_next
 
 
 def _unwrapped(tokens: list[Token], environment: str) -> tuple[list[Token], str]:

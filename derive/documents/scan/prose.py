@@ -8,7 +8,7 @@ _WORD = re.compile(r"(?<!\S)(?:[^\W\d_]{3,}|is|be|of|to|in|if|so|we|or|as|on|it)
 
 def count_words(latex: str) -> int:
     """Words that stand alone, outside \\text and its like."""
-    return len(_WORD.findall("x" + _TEXT_ARGUMENT.sub("", latex) + "x"))
+    return len(_WORD.findall("$" + _TEXT_ARGUMENT.sub("", latex) + "$"))
 
 
 def looks_like_opener(before: str, after: str) -> bool:
