@@ -35,16 +35,35 @@ _ATTRIBUTES = frozenset(
     }
 )
 _PLAIN_VALUE = re.compile(r"[\w .%-]{1,40}")
-_UNPRINTED = re.compile(r"\\(?:label|tag\*?)\s*\{[^{}]*\}|\\(?:nonumber|notag|qedhere)(?![A-Za-z])")
 # latex2mathml would expand these, without a limit.
 _DEFINITION = re.compile(r"\\(?:[gex]?def|(?:re)?new(?:command|environment)|DeclareMathOperator)(?![A-Za-z])")
-_ALIGNMENT = re.compile(r"\\(begin|end)\{(?:aligned|split|gathered|align|eqnarray)\*?\}")
+_GROUP = r"\s*\{((?:[^{}]|\{[^{}]*\})*)\}"
+# What latex2mathml does not know or draws wrongly, and what to give it instead.
+_REWRITES = (
+    (rf"\\(?:label|tag\*?){_GROUP}|\\(?:nonumber|notag|qedhere)(?![A-Za-z])", ""),
+    (r"\\(begin|end)\{(?:aligned|split|gathered|align|eqnarray)\*?\}", r"\\\1{align*}"),
+    (r"\\\\\*?\[[-\d. ]+[a-z]{2}\]", r"\\\\"),
+    (r"&\s*(=|<|>|\\(?:approx|equiv|[lg]eq?))\s*&", r"&\1 "),
+    (rf"\\(?:SI|qty){_GROUP}{_GROUP}", r"\1\\,\\mathrm{\2}"),
+    (r"\\(?:si|unit)(?=\{)", r"\\mathrm"),
+    (rf"\\(?:num|ensuremath){_GROUP}", r"{\1}"),
+    (rf"\\abs\*?{_GROUP}", r"\\left|\1\\right|"),
+    (rf"\\norm\*?{_GROUP}", r"\\left\\|\1\\right\\|"),
+    (rf"\\dv{_GROUP}{_GROUP}", r"\\frac{d \1}{d \2}"),
+    (rf"\\pdv{_GROUP}{_GROUP}", r"\\frac{\\partial \1}{\\partial \2}"),
+    (r"\\(?:dd|dif)(?![A-Za-z])", r"\\,d "),
+    (r"\\(?:nicefrac|sfrac)(?![A-Za-z])", r"\\tfrac"),
+    (r"\\mathrm\s*\{([A-Za-z])\}", r"\\text{\1}"),
+    (rf"\\eqref{_GROUP}", r"\\text{(\1)}"),
+)
 
 
 def to_mathml(latex: str, *, display: bool = True) -> str:
     """A <math> element with no link, style or script in it; what cannot be converted is shown as <code>."""
     if len(latex) <= MAX_LENGTH and not _DEFINITION.search(latex):
-        source = _ALIGNMENT.sub(r"\\\1{align*}", _UNPRINTED.sub("", latex))
+        source = latex
+        for pattern, replacement in _REWRITES:
+            source = re.sub(pattern, replacement, source)
         try:
             return _serialize(convert_to_element(source, display="block" if display else "inline"))
         except Exception:  # the converter has no common base for its errors
@@ -61,4 +80,8 @@ def _serialize(element: Element) -> str:
     )
     # The converter writes its symbols as numeric references.
     text = re.sub(r"&#x[0-9A-Fa-f]+;", lambda match: unescape(match[0]), element.text or "")
+    if (tag, text) == ("mi", "~"):  # \sim
+        return "<mo>∼</mo>"
+    if (tag, text) == ("mo", "|") and not {"lspace", "rspace"} & set(element.attrib):
+        attributes += ' lspace="0" rspace="0"'
     return f"<{tag}{attributes}>{escape(text)}{''.join(map(_serialize, element))}</{tag}>"

@@ -33,3 +33,15 @@ def test_text_stays_text(latex):
     for node in fromstring(to_mathml(latex)).iter():
         assert node.tag == "code" or node.tag.startswith("m")
         assert not {"href", "src", "style", "onclick"} & set(node.attrib)
+
+
+@pytest.mark.parametrize(
+    ("latex", "shown"),
+    [
+        (r"\SI{3}{m/s} \sim \abs{x}", "3m/s∼|x|"),
+        (r"\pdv{f}{x}", "∂f∂x"),
+        (r"\begin{eqnarray} a &=& b \\[2pt] &=& c \end{eqnarray}", "a=b=c"),
+    ],
+)
+def test_common_packages(latex, shown):
+    assert "".join(fromstring(to_mathml(latex)).itertext()) == shown
