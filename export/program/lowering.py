@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import sympy as sp
 from sympy.core.function import Application, AppliedUndef
+from sympy.core.relational import Relational
 
 from export.errors import ExportError
 from export.program import rewrites
@@ -26,7 +27,6 @@ from export.program.signature import ARGUMENT_TYPES, read_arguments, read_output
 from export.root import Root
 
 _MOST_TERMS_WRITTEN_OUT = 128
-_NEEDS_ORDER = (Root, sp.Min, sp.Max, sp.Heaviside, sp.Mod, sp.core.relational.Relational)
 
 Result = TypeVar("Result")
 Steps = Generator[tuple[sp.Basic, "Scope"], Node, Result]
@@ -130,17 +130,19 @@ class _Lowering:
         return (yield from self._construct(expr, scope))
 
     def _construct(self, expr: sp.Basic, scope: Scope) -> Steps[Node]:
-        if self._complex and isinstance(expr, _NEEDS_ORDER):
-            raise ExportError(f"{type(expr).__name__} has no meaning for complex numbers; give real values")
         if isinstance(expr, sp.Piecewise):
             node = NAN
             for value, test in reversed(expr.args):
                 node = select(_as_truth((yield test, scope)), _as_number((yield value, scope)), node)
             return node
-        if isinstance(expr, Root):
+        if isinstance(expr, Root) and not self._complex:
             return (yield from self._iterate("root", expr.expr, expr.unknown, expr.bracket, scope))
         if isinstance(expr, sp.Sum | sp.Product) and not expr.limits[-1].has(sp.oo, -sp.oo):
             return (yield from self._series(expr, scope))
+        if isinstance(expr, sp.factorial):
+            return (yield sp.gamma(expr.args[0] + 1, evaluate=False), scope)
+        if isinstance(expr, sp.polygamma) and expr.args[0] == 0:
+            return (yield sp.digamma(expr.args[1], evaluate=False), scope)
         if isinstance(expr, sp.Subs):
             values = yield from self._each(expr.point, scope)
             return (yield expr.expr, scope.binding(dict(zip(expr.variables, values, strict=True))))
@@ -277,7 +279,7 @@ class _Lowering:
 
     def _foreign(self, expr: sp.Basic, scope: Scope) -> Steps[Node]:
         name = type(expr).__name__
-        if isinstance(expr, Application) and all(isinstance(arg, sp.Expr) for arg in expr.args):
+        if isinstance(expr, Application | Relational) and all(isinstance(arg, sp.Expr) for arg in expr.args):
             params = sp.symbols(f"p:{len(expr.args)}")
             foreign = Foreign(name, expr.func(*params, evaluate=False), params)
             return make(Op.FOREIGN, tuple((yield from self._each(expr.args, scope))), foreign)

@@ -71,9 +71,7 @@ def _read_entry(expr: Any) -> sp.Basic:
 def read_arguments(args: Any) -> tuple[sp.Basic, ...]:
     if isinstance(args, ARGUMENT_TYPES):
         return (args,)
-    if isinstance(args, str | set | frozenset) or not (
-        isinstance(args, Iterable) or isinstance(args, sp.MatrixBase)
-    ):
+    if isinstance(args, str | set | frozenset) or not (isinstance(args, Iterable | sp.MatrixBase)):
         raise ExportError(
             f"the arguments must be SymPy symbols in order, such as [x, y], not a {type(args).__name__}"
         )
