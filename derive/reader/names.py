@@ -237,6 +237,8 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
         return False
     plain = (_is_one_symbol(inside) or spell(inside).isdigit()) and spell(inside) != symbol.text
     customary = symbol.text in declared or (parser.token.gap < THIN and (upright or plain))
+    if any(token.text == symbol.text for token in inside) and not upright:  # p(1 - p)
+        customary = False
     if symbol.text == "pi" or (parser.sees("[") and not upright and not parser.reading.in_document):
         customary = False
     return parser.choose(f"call {symbol.text}", customary)

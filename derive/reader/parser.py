@@ -8,7 +8,7 @@ from derive.reader import brackets, calculus, functions, names
 from derive.reader.cursor import Cursor, Reading, spell
 from derive.reader.numbers import read_number, starts_number
 from derive.reader.tokens import BLANK, THIN, TIGHT, WIDE, Token
-from derive.reader.vocabulary import CLOSERS, DECORATIONS, RELATIONS
+from derive.reader.vocabulary import CLOSERS, DECORATIONS, PROSE_WORDS, RELATIONS
 from derive.terms import ONE, Term, node, product
 
 _SIGNS = ("+", "-", r"\pm", r"\mp")
@@ -16,7 +16,6 @@ _TIMES = (r"\cdot", r"\times", "*")
 _DIVIDE = ("/", ":", r"\div")
 _CONSTANTS = {r"\infty": "inf", r"\%": "percent", r"\degree": "degree"}
 _CONNECTIVES = {"or": r"\vee", "and": r"\wedge"}
-_PROSE = {"if", "for", "and", "or", "where", "when", "with", "otherwise", "else", "since", "so", "then", "as"}
 
 
 @dataclass
@@ -62,7 +61,7 @@ class Parser(Cursor):
         token = self.token
         if token.kind == "end":
             return self.error("the formula ends where an expression should follow")
-        if token.kind == "text" or token.text in _PROSE:
+        if token.kind == "text" or token.text in PROSE_WORDS:
             return self.error(f"the words '{token.text}' are not mathematics; leave them out")
         if token.text in CLOSERS.values():
             return self.error(f"{token.text} closes nothing here, or an expression is missing before it")
@@ -194,7 +193,7 @@ class Parser(Cursor):
     def starts_factor(self) -> bool:
         token = self.token
         if token.kind != "sign":
-            return token.kind in ("digit", "letter") or (token.kind == "word" and token.text not in _PROSE)
+            return token.kind in ("digit", "letter") or (token.kind == "word" and token.text not in PROSE_WORDS)
         if token.text in ("|", r"\|"):
             return brackets.bar_opens(self)
         text = token.text
@@ -206,9 +205,11 @@ class Parser(Cursor):
 
     def primary(self) -> Term:
         token = self.token
+        if token.text in ("0", "1") and self.peek().text == "_" and self.reading.in_document:
+            return names.read_symbol(self)  # a vector of ones or zeros
         if starts_number(self):
             return read_number(self, in_list=self.enclosure.is_list)
-        if token.kind == "word" and token.text not in _PROSE:
+        if token.kind == "word" and token.text not in PROSE_WORDS:
             return functions.read_word(self)
         if token.kind == "letter" or self.sees(*DECORATIONS):
             return names.read_name(self)

@@ -11,14 +11,11 @@ def _table(text: str) -> dict[str, str]:
     return {key: value or key for keys, _, value in entries for key in keys.split(",")}
 
 
-_GREEK = dict(
-    zip(
-        "αβγδϵεζηθϑικϰλμνξοπϖρϱσςτυϕφχψωΓΔΘΛΞΠΣΥΦΨΩℓℏℵ",
-        "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa varkappa lambda mu nu "
-        "xi omicron pi varpi rho varrho sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta "
-        "Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega ell hbar aleph".split(),  # noqa: SIM905
-        strict=True,
-    )
+_GREEK = _table(
+    "α:alpha β:beta γ:gamma δ:delta ϵ:epsilon ε:varepsilon ζ:zeta η:eta θ:theta ϑ:vartheta ι:iota κ:kappa "
+    "ϰ:varkappa λ:lambda μ:mu ν:nu ξ:xi ο:omicron π:pi ϖ:varpi ρ:rho ϱ:varrho σ:sigma ς:varsigma τ:tau "
+    "υ:upsilon ϕ:phi φ:varphi χ:chi ψ:psi ω:omega Γ:Gamma Δ:Delta Θ:Theta Λ:Lambda Ξ:Xi Π:Pi Σ:Sigma "
+    "Υ:Upsilon Φ:Phi Ψ:Psi Ω:Omega ℓ:ell ℏ:hbar ℵ:aleph"
 )
 LETTER_COMMANDS = {name: name for name in _GREEK.values()} | _table("hslash:hbar imath:i jmath:j")
 LETTER_COMMANDS |= {f"var{name}": name for name in _GREEK.values() if name[0].isupper()}
@@ -98,6 +95,10 @@ ELLIPTIC_LETTERS = {"F": "elliptic_f", "E": "elliptic_e", "Pi": "elliptic_pi"}
 BESSEL_LETTERS = {"J": "besselj", "Y": "bessely", "I": "besseli", "K": "besselk"}
 
 RELATIONS = _names(r"= < > \le \ge \ne \approx \equiv \define")
+PROSE_WORDS = _names(
+    "if for and or where when with otherwise else since so then as because by but is hence thus therefore "
+    "oraz lub gdzie dla und oder mit et ou avec"
+)
 CLOSERS = {
     "(": ")",
     "[": "]",

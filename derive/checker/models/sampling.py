@@ -1,0 +1,44 @@
+"""Seeded values for symbols and for unknown functions. A name and a seed always give the same value."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from hashlib import blake2b
+
+from flint import acb, acb_mat, fmpq
+
+from derive.checker.values import Value
+
+# In hundredths, so that a counterexample is short to print.
+_RANGES = ((110, 390), (8, 92), (20, 260), (5, 45), (30, 900), (40, 160))
+
+
+@lru_cache(maxsize=1 << 16)
+def noise(key: object, seed: int) -> int:
+    return int.from_bytes(blake2b(repr((key, seed)).encode(), digest_size=6).digest())
+
+
+def fraction(key: object, seed: int) -> fmpq:
+    """Strictly between 0 and 1."""
+    return fmpq(1000 + noise(key, seed) % 8009, 10007)
+
+
+def number(key: object, seed: int, *, signed: bool) -> fmpq:
+    low, high = _RANGES[seed % len(_RANGES)]
+    drawn = noise(key, seed)
+    hundredths = low + drawn % (high - low)
+    hundredths += hundredths % 25 == 0  # whole numbers and halves satisfy too many identities
+    return fmpq(-hundredths if signed and drawn >> 40 & 1 else hundredths, 100)
+
+
+def unknown_function(key: object, arguments: Sequence[Value], seed: int) -> acb:
+    """A smooth function with values between 0 and 1, and no symmetry."""
+    values: list[Value] = []
+    for argument in arguments:
+        values += argument.entries() if type(argument) is acb_mat else [argument]
+    result = acb(fraction(key, seed))
+    for wave in range(2 if values else 0):
+        phase = acb(3 * fraction((key, wave), seed))
+        for position, value in enumerate(values):
+            phase += value * fraction((key, wave, position), seed)
+        result *= (phase.sin() + 3) / 4
+    return result

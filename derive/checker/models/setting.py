@@ -1,0 +1,48 @@
+"""What is taken for granted about the symbols of a claim."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from derive.terms import Term
+
+Size = int | str  # a number of rows or columns, or the name of the symbol that gives it
+
+
+@dataclass(frozen=True, slots=True)
+class Definition:
+    """`pattern` has the value of `body`; or, if `implicit`, the value that makes `body` zero."""
+
+    pattern: Term
+    body: Term
+    implicit: bool = False
+    parameters: frozenset[str] = frozenset()  # the indices and arguments that stand for any value
+    guess: Term | None = None  # where the search for an implicit value starts
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """Symbols that are not listed are positive real numbers."""
+
+    definitions: tuple[Definition, ...] = ()
+    conditions: tuple[Term, ...] = ()  # inequalities that every sample must meet
+    signed: frozenset[str] = frozenset()
+    integers: Mapping[str, range] = field(default_factory=dict)
+    data: frozenset[str] = frozenset()  # stems that are summed over, so that x_n is the last of them
+    shapes: Mapping[str, tuple[Size, Size]] = field(default_factory=dict)
+    random: frozenset[str] = frozenset()
+    varying: Mapping[str, tuple[Term, ...]] = field(default_factory=dict)  # y is a function of these
+    symmetric: bool = False  # every square matrix is
+    complex: bool = False  # values may leave the real line
+    # Integrals, series and limits are arbitrary linear functionals, which compares them by their operands.
+    formal: bool = False
+
+
+class Exhausted(Exception):
+    """The work allowed for one claim is spent."""
+
+
+class Effort:
+    """Work is counted in evaluated terms, not seconds, so that results repeat on any machine."""
+
+    def __init__(self, limit: int) -> None:
+        self.left = limit

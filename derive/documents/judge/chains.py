@@ -1,0 +1,186 @@
+"""Reads a document's formulas into chains, each under its customary reading."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from derive.documents.judge.layout import Clause, Sign, split_formula
+from derive.documents.judge.notation import interpret
+from derive.documents.judge.prose import Lead, read_lead
+from derive.documents.judge.units import names_unit, upright_units
+from derive.documents.model import Formula
+from derive.errors import ReadError
+from derive.reader.cursor import Reading
+from derive.reader.syntax import plain_tokens, read_term
+from derive.reader.tokens import Token
+from derive.reader.vocabulary import RELATIONS
+from derive.terms import Term
+
+_STATISTICAL = re.compile(r"\\(?:mathrm|text|operatorname|mathbb)\s*\{?(?:E|Var|Cov)\b|E\s*(?:\\left)?\[")
+_MODULAR = re.compile(r"mod\b|\\mathbb\s*\{?[FZ]\}?_|\\oplus")
+
+
+@dataclass
+class Member:
+    source: str  # the formula that its positions refer to
+    tokens: list[Token]
+    written: Term | None = None
+    term: Term | None = None  # as it is meant
+    choices: tuple[str, ...] = ()
+    problem: str = ""
+
+    @property
+    def latex(self) -> str:
+        return self.source[self.tokens[0].start : max(t.end for t in self.tokens)] if self.tokens else ""
+
+    def read(self, reading: Reading) -> None:
+        try:
+            if not self.tokens:
+                raise ReadError("a side is missing", 0)
+            self.written, self.choices = read_term(self.tokens, reading)
+            self.problem = ""
+        except ReadError as error:
+            self.written, self.problem = None, error.cause
+
+
+@dataclass
+class Chain:
+    index: int
+    members: list[Member]
+    signs: list[Sign]
+    formulas: list[int]  # that of each sign
+    opener: str
+    lead: Lead
+    label: str | None
+    section: int
+    inline: bool
+    reading: Reading
+    statistical: bool = False
+    choices: tuple[str, ...] = ()
+    unreliable: bool = False  # it is cut short, or its arithmetic is not that of the real numbers
+    unit_follows: bool = False  # the prose after it names a unit
+    assumptions: tuple[str, ...] = ()
+    terms: list[Term] = field(default_factory=list)  # the members that could be read
+
+    def read(self) -> None:
+        readable = [member for member in self.members if member.written]
+        written = [member.written for member in readable if member.written]
+        self.terms, self.choices = interpret(written, frozenset(), self.statistical)
+        for member, term in zip(readable, self.terms, strict=True):
+            member.term = term
+
+    def reread(self, link: int, flipped: frozenset[str]) -> tuple[Term, Term] | None:
+        """The sides of one link under another reading."""
+        reading = replace(self.reading, flipped=flipped)
+        try:
+            sides = [read_term(member.tokens, reading)[0] for member in self.members[link : link + 2]]
+        except ReadError:
+            return None
+        others = [member.written for member in self.members if member.written]
+        left, right, *_ = interpret([*sides, *others], flipped, self.statistical)[0]
+        return left, right
+
+
+def is_claim(sign: Sign) -> bool:
+    return sign.text in RELATIONS and sign.text != r"\ne"
+
+
+def decimal_mark(formulas: Sequence[Formula]) -> str:
+    """A comma, if more numbers show one that can be nothing else than show a point."""
+    text = " ".join(re.sub(r"[_^]\{[^}]*\}|\([\d,]*\)|\[[\d,]*\]", "", f.latex) for f in formulas)
+    commas = re.findall(r"(?<![\d,])(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))(?![\d,])|\d\{,\}\d{1,2}(?!\d)", text)
+    lists = [found for found in commas if re.fullmatch(r"0,1|1,2", found)]
+    return "," if len(commas) - len(lists) > len(re.findall(r"\d\.\d", text)) else "."
+
+
+def read_chains(
+    formulas: Sequence[Formula], decimal: str, functions: frozenset[str]
+) -> tuple[list[Chain], dict[int, str]]:
+    """The chains, and why each formula that is broken as a whole could not be read."""
+    chains: list[Chain] = []
+    broken: dict[int, str] = {}
+    statistical = any(_STATISTICAL.search(formula.latex) for formula in formulas)
+    reading = Reading(decimal, functions, in_document=True)
+    sentence = ""
+    for number, formula in enumerate(formulas):
+        sentence = sentence[-600:] + " _ " + formula.before
+        try:
+            if formula.problem:
+                raise ReadError(formula.problem, 0)
+            clauses = split_formula(plain_tokens(formula.latex), decimal)
+        except ReadError as error:
+            broken[number] = error.cause
+            continue
+        lead = read_lead(sentence, formula.before, formula.after) if clauses else Lead()
+        if chains and clauses and _runs_on(chains[-1], clauses[0], formula, number):
+            chains[-1].unreliable = True
+        for clause in clauses:
+            members = [Member(formula.latex, tokens) for tokens in upright_units(clause.members)]
+            if not clause.members[0] and clause is clauses[0] and _can_continue(chains, number, lead):
+                chains[-1].members += members[1:]
+                chains[-1].signs += clause.signs
+                chains[-1].formulas += [number] * len(clause.signs)
+                continue
+            chain = Chain(
+                len(chains),
+                members,
+                clause.signs,
+                [number] * max(len(clause.signs), 1),
+                clause.opener,
+                _own_lead(clause, lead),
+                clause.label,
+                formula.section,
+                formula.environment == "inline",
+                reading,
+                statistical,
+                unreliable=bool(_MODULAR.search(formula.latex + formula.after[:20])),
+                unit_follows=names_unit(formula.after),
+                assumptions=formula.assumptions,
+            )
+            chains.append(chain)
+        sentence = sentence if formula.environment == "inline" else ""
+    _read_members(chains)
+    return chains, broken
+
+
+def _own_lead(clause: Clause, lead: Lead) -> Lead:
+    if clause.words:
+        return replace(read_lead(clause.words, clause.words, ""), denies=lead.denies)
+    return lead if clause.opener == "formula" else replace(lead, length=0)
+
+
+def _runs_on(previous: Chain, clause: Clause, formula: Formula, number: int) -> bool:
+    """Whether a line break has cut one expression into two formulas."""
+    if previous.formulas[-1] != number - 1 or formula.before.strip() or not clause.members[0]:
+        return False
+    cut = previous.inline and formula.environment != "inline"
+    return cut or clause.members[0][0].text in ("+", ":", r"\cdot", r"\times") or not clause.signs
+
+
+def _can_continue(chains: list[Chain], number: int, lead: Lead) -> bool:
+    return bool(chains and chains[-1].signs) and chains[-1].formulas[-1] == number - 1 and lead.length < 3
+
+
+def _read_members(chains: list[Chain]) -> None:
+    """A name that is plainly a function somewhere in a section is one throughout it."""
+    applied: dict[int, set[str]] = defaultdict(set)
+    for chain in chains:
+        for member in chain.members:
+            member.read(chain.reading)
+            applied[chain.section].update(part.args[0].text for part in _parts(member) if part.kind == "apply")
+            variables = {part.args[1].text for part in _parts(member) if part.kind == "int"}
+            if variables:
+                chain.reading = replace(chain.reading, variables=frozenset(variables))
+    for chain in chains:
+        called = {choice[5:] for member in chain.members for choice in member.choices if choice[:5] == "call "}
+        if known := called & applied[chain.section]:
+            chain.reading = replace(chain.reading, functions=chain.reading.functions | known)
+            for member in chain.members:
+                if any(f"call {name}" in member.choices for name in known):
+                    member.read(chain.reading)
+        chain.read()
+
+
+def _parts(member: Member) -> Iterator[Term]:
+    return member.written.walk() if member.written else iter(())

@@ -1,0 +1,174 @@
+"""Decides each link of a chain: as an identity, then under what the text has said, and last as a slip."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations, islice
+
+from derive.checker.models.setting import Effort, Exhausted, Size
+from derive.checker.values import time_limit
+from derive.checker.worker import LimitExceeded
+from derive.documents.judge import exact, loose
+from derive.documents.judge.chains import Chain, is_claim
+from derive.documents.judge.context import Context
+from derive.documents.judge.facts import Fact, nameable_parts, quantities
+from derive.documents.judge.link import Link, Outcome, outcome_of
+from derive.documents.judge.notation import antiderivative_variable, slope
+from derive.documents.judge.premises import Search, no_premises
+from derive.documents.judge.scene import Scene
+from derive.documents.judge.shapes import has_matrices, infer_shapes
+from derive.documents.judge.slips import find_slip, sandwiched
+from derive.terms import Term, node
+
+Shapes = Mapping[str, tuple[Size, Size]]
+
+_EFFORT = 250_000
+_MOST_READINGS = 14
+_STATES = 30
+_EQUALS = ("=", r"\equiv", r"\approx")
+
+
+def decide_chain(chain: Chain, context: Context, timeout: float) -> list[Outcome | None]:
+    """An outcome for each sign that claims something."""
+    shapes = _shapes(chain, context)
+    links = [Link(chain, position, context) for position in range(len(chain.signs))]
+    outcomes = [_limited(link, shapes, timeout) if is_claim(link.sign) else None for link in links]
+    for link, following in zip(links, links[1:], strict=False):
+        into, out = outcomes[link.position], outcomes[following.position]
+        if into and out and {into.status, out.status} <= {"refuted", "undecided"}:
+            outcomes[link.position : link.position + 2] = _blame_middle(link, into, out, shapes)
+    return [outcome and exact.with_relation(outcome, link) for link, outcome in zip(links, outcomes, strict=True)]
+
+
+def _blame_middle(link: Link, into: Outcome, out: Outcome, shapes: list[Shapes]) -> tuple[Outcome, Outcome]:
+    """One wrong member breaks two links, and is reported once."""
+    terms = [member.term for member in link.chain.members[link.position : link.position + 3] if member.term]
+    if len(terms) < 3 or {sign.text for sign in link.chain.signs[link.position : link.position + 2]} != {"="}:
+        return into, out
+    try:
+        slip = sandwiched(link, terms, shapes[0], Effort(_EFFORT // 2))
+    except Exhausted:
+        slip = None
+    if into.status == "refuted" and not into.blames_left and (slip or out.blames_left):
+        return into, Outcome("undecided", "its left side has the slip reported just before; correct that first")
+    if slip and into.status != "refuted" and out.status != "refuted":
+        return slip, Outcome("undecided", "its left side has the slip reported just before; correct that first")
+    return into, out
+
+
+def _shapes(chain: Chain, context: Context) -> list[Shapes]:
+    """As the whole context suggests; and as the chain alone does, where that differs."""
+    around = [node("rel", fact.left, fact.right) for fact in context.facts[:30] + context.ahead]
+    own = [node("rel", *chain.terms)] if chain.terms else []
+    if not context.kinds and not any(map(has_matrices, own + around)):
+        return [{}]
+    names = {part.text for term in own for part in term.walk()}
+    wide, narrow = infer_shapes(own + around, context.kinds, context.sizes), infer_shapes(own, {}, {})
+    return [wide] if {name: wide[name] for name in names & wide.keys()} == narrow else [wide, narrow]
+
+
+def _limited(link: Link, shapes: list[Shapes], timeout: float) -> Outcome:
+    try:
+        with time_limit(timeout):
+            return _decide(link, shapes, Effort(_EFFORT))
+    except (Exhausted, RecursionError):
+        return _unsettled(link, "it is too much work to check")
+    except LimitExceeded as error:
+        return Outcome("undecided", str(error))
+
+
+def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
+    left, right = (member.term for member in link.sides)
+    if link.sign.tentative or link.sign.text == r"\define":
+        return Outcome("stated", "a definition, a demand or a question")
+    if link.chain.lead.denies:
+        return Outcome("stated", "the text calls it wrong")
+    if left is None or right is None:
+        return Outcome("unread", next(member.problem for member in link.sides if member.term is None))
+    if any(part.text == "..." for side in (left, right) for part in side.walk()):
+        return _unsettled(link, "the pattern that the dots continue is not understood")
+    scenes = list(_scenes(link, left, right, shapes, effort))
+    if link.sign.text not in _EQUALS:
+        return loose.inequality(link, scenes[0])
+    start = no_premises(scenes[0])
+    for thorough in (False, True):
+        for scene in scenes[: 3 if thorough else None]:
+            verdict = scene.settle(start.definitions, thorough=thorough)
+            if verdict and not ("symmetric" in verdict.reason and "sym" in (left.kind, right.kind)):
+                return outcome_of(exact.strengthened(verdict, scene, start), link, start.facts)
+    if link.is_first and (repeated := _repeated(link, left, right)):
+        return repeated
+    searches = [Search(scene, _usable_facts(link, scene), link.chain.index) for scene in scenes[:4]]
+    for search in searches:
+        if found := search.run(_budget(link, search) // (1 if search is searches[0] else 3)):
+            state, verdict = found
+            return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
+    if link.sign.text == r"\approx" or loose.has_remainder(right):
+        return loose.approximation(link, searches[0]) or _unsettled(link, "the approximation is not checked")
+    return find_slip(link, searches) or _unsettled(link, _obstacle(scenes[0]))
+
+
+def _budget(link: Link, search: Search) -> int:
+    """A first link that brings in a new symbol defines it."""
+    known = {name for fact in search.facts for name in fact.names}
+    new = [name for name in no_premises(search.scene).unmatched - known if "(" not in name]
+    return 3 if link.is_first and new and search.scene.left.kind == "sym" and search.scene.left.text in new else _STATES
+
+
+def _repeated(link: Link, left: Term, right: Term) -> Outcome | None:
+    for fact in link.context.facts:
+        if {fact.left, fact.right} == {left, right} and fact.chain != link.chain.index:
+            previous = link.context.previous
+            if previous and fact not in previous and (link.chain.lead.concludes or link.chain.opener != "formula"):
+                return None  # a result announced earlier, which must now follow from the working
+            return Outcome("stated", f"repeats {link.cite((fact,))}", uses=((fact.chain, fact.link),))
+    return None
+
+
+def _usable_facts(link: Link, scene: Scene) -> list[Fact]:
+    """Not the claim itself, where it was announced beforehand."""
+    chain, context = link.chain, link.context
+    sides = {scene.left, scene.right}
+    facts = [fact for fact in context.facts if {fact.left, fact.right} != sides or not link.is_first]
+    head = chain.members[0].term
+    if link.is_first:
+        return facts
+    own = []
+    if head and head not in sides and head in nameable_parts(scene.right).values():
+        own = [Fact(head, scene.left, chain.index, link.position - 1)]
+    return own + facts + context.ahead
+
+
+def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: Effort) -> Iterator[Scene]:
+    """The customary reading, then those that differ from it in one way or in two."""
+    names = quantities(left) | quantities(right)
+    choices = [choice for member in link.sides for choice in member.choices] + list(link.chain.choices)
+    applied = {part.args[0].text for side in (left, right) for part in side.walk() if part.kind == "apply"}
+    certain = {f"call {name}" for name in applied - names if name in "fgh" or len(name) > 2 and name[0].isupper()}
+    choices = [choice for choice in dict.fromkeys(choices) if choice not in certain]
+    flips = [frozenset(flip) for count in (1, 2) for flip in combinations(choices, count)]
+    readings = [(left, right), *(link.chain.reread(link.position, flip) for flip in islice(flips, _MOST_READINGS))]
+    variable = antiderivative_variable(link.chain.terms)
+    for number, sides in enumerate(dict.fromkeys(sides for sides in readings if sides)):
+        integrated = variable is not None and any(side.has("int") for side in sides)
+        if variable and integrated:
+            yield Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
+        for guess in shapes[: 1 if number else None]:
+            yield Scene(*sides, link.context, guess, effort)
+        if variable and not integrated and not number:
+            yield Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
+
+
+def _obstacle(scene: Scene) -> str:
+    verdict = scene.trials(())[0].verdict(scene.left, scene.right)
+    if verdict.status == "undecided":
+        return verdict.reason
+    unmatched = sorted(quantities(scene.left) ^ quantities(scene.right))
+    about = f" about {', '.join(unmatched[:3])}" if unmatched and len("".join(unmatched[:3])) < 40 else ""
+    return f"it needs a fact{about} that the text does not give as an equation"
+
+
+def _unsettled(link: Link, why: str) -> Outcome:
+    right = link.sides[1].term
+    names = right is not None and right.kind in ("sym", "apply")
+    if link.is_first or names:
+        return Outcome("stated", "a definition, a premise or a condition")
+    return Outcome("undecided", why)

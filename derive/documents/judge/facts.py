@@ -1,0 +1,175 @@
+"""What a document has said so far, and the ways in which one equation can be used."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from derive.checker.models.setting import Definition
+from derive.documents.judge.units import is_unit
+from derive.terms import BINDERS, NONE, ONE, Term, node
+
+INDEX_LETTERS = frozenset("ijkl")
+_NOT_GENERAL = {"p", "P", "Pr", "Pbb"}  # p(x) and p(y) are different functions
+_COMPOUND = {"apply", "opaque", "diff", "sum", "prod", "int", "lim"}
+_DOTTED = re.compile(r"(.+?)(d{1,3})ot(bold|vec)?")
+_PRIMED = re.compile(r"(y)((?:prime)+)")
+TIME = Term("sym", "t")
+
+
+def is_unknown(term: Term) -> bool:
+    """Whether its value is not fixed by the values of its parts."""
+    return term.kind in ("apply", "opaque") or (term.kind == "call" and term.text in ("mean", "cov"))
+
+
+def name_of(term: Term) -> str:
+    """x_i and x_j go by one name, since what is said of one is said of the other."""
+    if term.kind != "sym":
+        return repr(term)
+    indices = ["*" if any(map(index.mentions, INDEX_LETTERS)) else repr(index) for index in term.args]
+    return f"{term.stem}_{','.join(indices)}" if "*" in indices else term.text
+
+
+@lru_cache(maxsize=1 << 14)
+def quantities(term: Term) -> frozenset[str]:
+    """The names of the free symbols and unknown terms that its value depends on."""
+    if term.kind == "sym":
+        return frozenset() if is_unit(term) else frozenset({name_of(term)})
+    if is_unknown(term):
+        return frozenset({name_of(term)})
+    inside = frozenset().union(*map(quantities, term.args))
+    if term.kind == "diff" and term.args[0].kind == "sym":
+        return frozenset({name_of(term)})
+    bound = term.kind in BINDERS and term.text != "antiderivative"
+    return inside - {name_of(term.args[1])} if bound else inside
+
+
+@lru_cache(maxsize=1 << 14)
+def nameable_parts(term: Term) -> dict[str, Term]:
+    """Every part that an equation could define, by name."""
+    heads = {id(part.args[0]) for part in term.walk() if part.kind == "apply"}
+    return {name_of(part): part for part in term.walk() if _is_nameable(part) and id(part) not in heads}
+
+
+def _is_nameable(term: Term) -> bool:
+    if term.kind == "sym":
+        return not is_unit(term)
+    return term.kind in _COMPOUND or (term.kind == "call" and term.text in ("mean", "cov", "det", "tr", "abs"))
+
+
+@dataclass(frozen=True)
+class Fact:
+    """An equation. `chain` and `link` say where it stands; an implied one stands nowhere."""
+
+    left: Term
+    right: Term
+    chain: int = -1
+    link: int = 0
+    note: str = ""  # what an implied fact says
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return quantities(self.left) | quantities(self.right)
+
+    @cached_property
+    def is_value(self) -> bool:
+        return len(self.names) == 1 and self.left.kind == "sym" and not quantities(self.right)
+
+    @cached_property
+    def definitions(self) -> list[Definition]:
+        """Where a side is a name for the other."""
+        return [
+            Definition(named, body, parameters=_parameters(named, body))
+            for named, body in ((self.left, self.right), (self.right, self.left))
+            if _is_nameable(named) and name_of(named) not in nameable_parts(body)
+        ]
+
+    @cached_property
+    def unknowns(self) -> list[tuple[Definition, str]]:
+        """The equation solved for each unknown in turn, with its name; the linear ones come first."""
+        residual = node("add", self.left, node("neg", self.right))
+        summed = {part.args[1].text for part in residual.walk() if part.kind in ("sum", "prod")}
+        unknowns = [part for name, part in nameable_parts(residual).items() if name in self.names]
+        unknowns.sort(key=lambda unknown: _degree(residual, unknown))
+        return [
+            (Definition(_first_of(unknown, summed), residual, True, _free_indices(unknown) - summed), name_of(unknown))
+            for unknown in unknowns
+            if unknown.kind == "sym" or not any(map(unknown.mentions, summed))
+        ]
+
+
+def _free_indices(term: Term) -> frozenset[str]:
+    symbol = term.args[0] if term.kind == "apply" else term
+    return frozenset(index.text for index in symbol.args if symbol.kind == "sym") & INDEX_LETTERS
+
+
+def _parameters(named: Term, body: Term) -> frozenset[str]:
+    arguments = named.args[1:] if named.kind == "apply" and named.args[0].stem not in _NOT_GENERAL else ()
+    general = {argument.text for argument in arguments if argument.kind == "sym" and body.mentions(argument.text)}
+    return _free_indices(named) | general
+
+
+def _first_of(unknown: Term, summed: set[str]) -> Term:
+    """One equation on a sum over data fixes one datum."""
+    if unknown.kind != "sym":
+        return unknown
+    return unknown.with_args(ONE if index.text in summed else index for index in unknown.args)
+
+
+def _degree(term: Term, unknown: Term) -> int:
+    """0 where the unknown is absent, 1 where the term is linear in it, and more the further from that."""
+    if term == unknown:
+        return 1
+    if term.kind == "sym":
+        return 0
+    degrees = [_degree(argument, unknown) for argument in term.args]
+    if term.kind in ("add", "neg", "pm") or term.text in ("transpose", "mean") or not any(degrees):
+        return max(degrees, default=0)
+    if term.kind == "sum":
+        return 99 if any(degrees[1:]) else degrees[0]
+    if term.kind == "mul":
+        return sum(degrees)
+    return degrees[0] + 2 * degrees[1] if term.kind == "div" else 3 * max(degrees)
+
+
+def implied_facts(terms: list[Term]) -> Iterator[Fact]:
+    """What notation says by itself: a bar is a mean, a dot or a prime is a derivative."""
+    parts = list(dict.fromkeys(part for term in terms for part in term.walk()))
+    for part in parts:
+        if part.kind == "sum" and part.args[2] == ONE:
+            index, count = part.args[1], part.args[3]
+            for datum in part.args[0].walk():
+                mean = Term("sym", f"{datum.stem}bar")
+                if datum.kind == "sym" and datum.args == (index,) and mean in parts:
+                    total = node("sum", datum, index, ONE, count)
+                    yield Fact(mean, node("div", total, count), note=f"the bar as the mean of {datum.text}")
+        elif part.kind == "apply" and len(part.args) == 2 and "'" in part.args[0].text[1:]:
+            yield _prime(part.args[0])
+        elif part.kind == "sym" and (found := _DOTTED.fullmatch(part.stem) or _PRIMED.fullmatch(part.stem)):
+            yield _rate(part, found)
+
+
+def _prime(head: Term) -> Fact:
+    point, plain = Term("sym", "xi'"), Term("sym", head.text.replace("'", ""), head.args)
+    order = Term("num", str(head.text.count("'")))
+    slope = node("diff", node("apply", plain, point), point, order)
+    return Fact(node("apply", head, point), slope, note="the prime as a derivative")
+
+
+def _rate(symbol: Term, found: re.Match[str]) -> Fact:
+    dotted = found.re is _DOTTED
+    stem = found[1] + ((found[3] or "") if dotted else "")
+    plain = Term("sym", stem + symbol.text[len(symbol.stem) :], symbol.args)
+    order = Term("num", str(len(found[2]) if dotted else found[2].count("prime")))
+    slope = node("diff", plain, TIME if dotted else Term("sym", "x"), order)
+    return Fact(symbol, slope, note=f"the {'dot' if dotted else 'prime'} as a derivative")
+
+
+def is_formal(term: Term) -> bool:
+    """Whether it holds an operator whose true value costs much, or cannot be had."""
+    return any(
+        part.kind == "lim"
+        or (part.kind == "int" and part.text != "antiderivative")
+        or (part.kind in ("sum", "prod") and any(end == NONE or end.has("const") for end in part.args[2:]))
+        for part in term.walk()
+    )

@@ -1,0 +1,92 @@
+"""Gives a meaning to what the reader leaves as written: means, variances, primes, units, e and i."""
+
+from collections.abc import Sequence
+
+from derive.documents.judge.units import has_quantity, mark_units
+from derive.reader.syntax import customary_constants, with_constants
+from derive.terms import NONE, ONE, Term, node
+
+_MEANS = {"E", "Ebb", "Ebold"}
+_VARIANCES = {"Var", "var", "Vbb", "Cov", "cov"}
+_TRIGONOMETRIC = {"sin", "cos", "tan", "cot"}
+_DEGREE = Term("const", "degree")
+
+
+def interpret(
+    terms: Sequence[Term], flipped: frozenset[str], statistical: bool
+) -> tuple[list[Term], tuple[str, ...]]:
+    """The members of one chain as they are meant, and the ambiguities that were settled on the way."""
+    parts = [part for term in terms for part in term.walk()]
+    letters = sorted({part.text for part in parts if part.kind == "sym"} & {"e", "i", "j"})
+    choices = [f"constant {letter}" for letter in letters]
+    constants = customary_constants(terms) ^ {c[-1] for c in choices if c in flipped}
+    numeric = any(part.kind == "num" and len(part.text) > 1 for part in parts)
+    if numeric and any(part.kind == "call" and part.text.removeprefix("a") in _TRIGONOMETRIC for part in parts):
+        choices.append("degrees")
+    measured = any(map(has_quantity, terms))
+
+    def change(part: Term) -> Term | None:
+        if part.kind == "prime":
+            return _derivative(part.with_args([part.args[0].rewrite(change)]))
+        if part.kind == "apply" and (moment := _moment(part, statistical)):
+            return moment.with_args(argument.rewrite(change) for argument in moment.args)
+        if part.kind == "call" and "degrees" in flipped and not part.has("const"):
+            return _in_degrees(part)
+        return None
+
+    meant = [with_constants(mark_units(term, measured), constants).rewrite(change) for term in terms]
+    return meant, tuple(choices)
+
+
+def _moment(term: Term, statistical: bool) -> Term | None:
+    head, *arguments = term.args
+    bar = next((k for k, argument in enumerate(arguments) if argument.kind == "mark"), len(arguments))
+    operands, condition = arguments[:bar], arguments[bar:]
+    if condition and condition[0].text != "|":
+        return None
+    given = Term("mark", "".join(map(repr, condition)) + head.text.partition("_")[2])
+    if head.stem in _MEANS and len(operands) == 1 and (statistical or head.stem == "Ebb"):
+        return Term("call", "mean", (*operands, given), term.start, term.end)
+    if head.stem in _VARIANCES and 0 < len(operands) <= 2:
+        return Term("call", "cov", (operands[0], operands[-1], given), term.start, term.end)
+    return None
+
+
+def _derivative(term: Term) -> Term:
+    """f'(x) is a function of its own, which the context ties to f."""
+    (operand,) = term.args
+    if operand.kind == "apply":
+        head, primes = operand.args[0], "'" * int(term.text)
+        name = head.stem + primes + head.text[len(head.stem) :]
+        return Term("apply", "", (Term("sym", name, head.args), *operand.args[1:]), term.start, term.end)
+    symbols = list(dict.fromkeys(part for part in operand.walk() if part.kind == "sym"))
+    variables = [symbol for symbol in symbols if symbol.text in ("x", "t")] if len(symbols) > 1 else symbols
+    if len(variables) != 1:
+        return Term("apply", "", (Term("sym", "'"), operand), term.start, term.end)
+    return Term("diff", "", (operand, variables[0], ONE), term.start, term.end)
+
+
+def _in_degrees(call: Term) -> Term | None:
+    if call.text in _TRIGONOMETRIC:
+        return call.with_args([node("mul", call.args[0], _DEGREE)])
+    return node("div", call, _DEGREE) if call.text.removeprefix("a") in _TRIGONOMETRIC else None
+
+
+def antiderivative_variable(terms: Sequence[Term]) -> Term | None:
+    """The variable of the indefinite integrals in these terms, if it is one and occurs outside them too."""
+    variables = {part.args[1] for term in terms for part in term.walk() if _is_indefinite(part)}
+    variable = variables.pop() if len(variables) == 1 else None
+    return variable if variable and any(term.mentions(variable.text) for term in terms) else None
+
+
+def _is_indefinite(term: Term) -> bool:
+    return term.kind == "int" and term.args[2] == NONE and not term.text
+
+
+def slope(term: Term, variable: Term) -> Term:
+    """Indefinite integrals agree up to a constant, so it is their slopes that are compared."""
+
+    def change(part: Term) -> Term | None:
+        return Term("int", "antiderivative", part.args, part.start, part.end) if _is_indefinite(part) else None
+
+    return Term("diff", "slope", (term.rewrite(change), variable, ONE), term.start, term.end)

@@ -1,0 +1,191 @@
+"""Searches for the few earlier equations under which a link holds."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+
+from derive.checker.models.setting import Definition
+from derive.checker.verdict import Verdict
+from derive.documents.judge.facts import Fact, implied_facts, name_of, nameable_parts, quantities
+from derive.documents.judge.scene import Definitions, Scene
+from derive.terms import Term
+
+_MOST_PREMISES = 12
+_MOST_IMPLICIT = 2
+
+
+@dataclass(frozen=True)
+class Premises:
+    facts: tuple[Fact, ...]
+    definitions: Definitions
+    left: frozenset[str]  # what each side depends on once they are put in
+    right: frozenset[str]
+    parts: dict[str, Term]  # every nameable part that is now in play
+    defined: frozenset[str] = frozenset()
+
+    @property
+    def unmatched(self) -> frozenset[str]:
+        return self.left ^ self.right
+
+    @property
+    def is_closed(self) -> bool:
+        return not self.left and not self.right
+
+
+def no_premises(scene: Scene) -> Premises:
+    parts = nameable_parts(scene.left) | nameable_parts(scene.right)
+    start = Premises((), (), quantities(scene.left), quantities(scene.right), parts)
+    for relation in scene.context.assumed:
+        fact = Fact(*relation.args, note="the assumption")
+        for definition in fact.definitions[:1] if relation.text == "=" else ():
+            start = extended(start, fact, definition) or start
+    return start
+
+
+def _instances(state: Premises, pattern: Term, parameters: frozenset[str]) -> list[tuple[str, Term]]:
+    """The parts in play that a definition of `pattern` applies to."""
+    name = name_of(pattern)
+    if not parameters or pattern.kind not in ("sym", "apply"):
+        return [(name, state.parts[name])] if name in state.parts else []
+
+    def fits(part: Term) -> bool:
+        if part.kind != pattern.kind or len(part.args) != len(pattern.args):
+            return False
+        if part.kind == "sym":
+            pairs = zip(pattern.args, part.args, strict=True)
+            return part.stem == pattern.stem and all(a == b or a.text in parameters for a, b in pairs)
+        pairs = zip(pattern.args[1:], part.args[1:], strict=True)
+        same = part.args[0] == pattern.args[0] or name_of(part.args[0]) == name_of(pattern.args[0])
+        return same and all(a == b or a.text in parameters for a, b in pairs)
+
+    return [(name, part) for name, part in state.parts.items() if fits(part)]
+
+
+def _instantiated(definition: Definition, instance: Term) -> Term:
+    if instance.kind != "apply" or instance == definition.pattern:
+        return definition.body
+    actual = dict(zip(definition.pattern.args[1:], instance.args[1:], strict=True))
+    return definition.body.rewrite(actual.get) if not definition.body.has("diff") else definition.body
+
+
+def extended(state: Premises, fact: Fact, definition: Definition, name: str = "") -> Premises | None:
+    """The state with one more definition; None if that does not apply, or is circular."""
+    pattern = definition.pattern
+    instances = [(name, pattern)] if name else _instances(state, pattern, definition.parameters)
+    instances = [(known, part) for known, part in instances if known not in state.defined]
+    if not instances:
+        return None
+    if not definition.implicit and _depends_on(state, definition.body, {known for known, _ in instances}):
+        return None
+    left, right, parts = state.left, state.right, dict(state.parts)
+    for known, instance in instances:
+        body = _instantiated(definition, instance)
+        gone = {known} | (quantities(instance) if known not in left | right and instance.kind != "sym" else set())
+        brought = _expanded(state, quantities(body)) - {known}
+        if fact.note and instance.kind == "apply":  # f'(2) depends on f
+            brought = frozenset(name for name in brought if name != "xi'")
+        left = left - gone | brought if gone & left else left
+        right = right - gone | brought if gone & right else right
+        parts = nameable_parts(body) | parts
+    defined = state.defined | {known for known, _ in instances}
+    return Premises((*state.facts, fact), (*state.definitions, definition), left, right, parts, defined)
+
+
+def _expanded(state: Premises, names: frozenset[str]) -> frozenset[str]:
+    for _ in range(len(state.definitions)):
+        if not names & state.defined:
+            break
+        for definition in state.definitions:
+            if (own := name_of(definition.pattern)) in names:
+                names = (names | quantities(definition.body)) - {own}
+    return names - state.defined
+
+
+def _depends_on(state: Premises, body: Term, targets: set[str]) -> bool:
+    reached = set(nameable_parts(body))
+    for _ in state.definitions:
+        for definition in state.definitions:
+            if not definition.implicit and name_of(definition.pattern) in reached:
+                reached |= nameable_parts(definition.body).keys()
+    return bool(reached & targets)
+
+
+class Search:
+    """Best first: a state is the better, the fewer quantities stand on one side only."""
+
+    def __init__(self, scene: Scene, facts: list[Fact], own_chain: int) -> None:
+        self.scene, self.own_chain = scene, own_chain
+        self.favoured = scene.context.cited | {fact.chain for fact in scene.context.previous}
+        near = [side for fact in facts[:6] for side in (fact.left, fact.right)]
+        self.facts = [*facts, *dict.fromkeys(implied_facts([scene.left, scene.right, *near]))]
+        self.failed: list[Premises] = []
+
+    def run(self, budget: int) -> tuple[Premises, Verdict] | None:
+        order = count()
+        queue = [(0.0, next(order), no_premises(self.scene))]
+        seen: set[frozenset[Definition]] = set()
+        while queue and len(self.failed) < budget:
+            state = heapq.heappop(queue)[2]
+            if state.facts and (verdict := self.scene.settle(state.definitions)):
+                return self._pruned(state, verdict)
+            self.failed.append(state)
+            for cost, following in self.moves(state) if len(state.facts) < _MOST_PREMISES else ():
+                if (key := frozenset(following.definitions)) not in seen:
+                    seen.add(key)
+                    heapq.heappush(queue, (cost, next(order), following))
+        for state in sorted(self.failed, key=lambda state: len(state.unmatched))[:2]:
+            if state.facts and len(state.unmatched) < 3 and self.scene.true_trial(state.definitions):
+                if verdict := self.scene.settle(state.definitions, thorough=True):
+                    return state, verdict
+        return None
+
+    def _pruned(self, state: Premises, verdict: Verdict) -> tuple[Premises, Verdict]:
+        for k in reversed(range(len(state.facts) - 1)):
+            fewer = state.definitions[:k] + state.definitions[k + 1 :]
+            if (shorter := self.scene.settle(fewer)) and shorter.status is verdict.status:
+                state = replace(state, facts=state.facts[:k] + state.facts[k + 1 :], definitions=fewer)
+        return state, verdict
+
+    def moves(self, state: Premises) -> Iterator[tuple[float, Premises]]:
+        heads = {fact.left for fact in state.facts}
+        before = sum(map(self._distance, state.facts))
+        for fact in self.facts:
+            if fact in state.facts or (fact.is_value and not fact.names & state.unmatched):
+                continue
+            direct = [new for definition in fact.definitions if (new := extended(state, fact, definition))]
+            solved = [] if fact.left in heads and fact.chain not in self.favoured else self._solved(state, fact, direct)
+            for new in direct + solved:
+                implicit = sum(definition.implicit for definition in new.definitions)
+                yield len(new.unmatched) + before + self._distance(fact) + 0.3 * implicit, new
+
+    def _distance(self, fact: Fact) -> float:
+        if fact.note or fact.chain in self.favoured:
+            return 0.05
+        return 0.3 + min(abs(self.own_chain - fact.chain), 60) / 150
+
+    def _solved(self, state: Premises, fact: Fact, direct: list[Premises]) -> list[Premises]:
+        in_play = state.left | state.right
+        if not fact.names & (in_play | state.defined) or fact.chain == self.own_chain or fact.is_value:
+            return []
+        if sum(definition.implicit for definition in state.definitions) >= _MOST_IMPLICIT:
+            return []
+        if any(other.chain == fact.chain for other in state.facts) and not fact.note:
+            return []
+        names = _expanded(state, fact.names)
+        foreign = names - in_play
+        if len(foreign) > (3 if fact.chain in self.favoured else 1):
+            return []
+        taken = {name_of(new.definitions[-1].pattern) for new in direct}
+        found = []
+        for definition, name in fact.unknowns:
+            useful = name in state.unmatched or (not foreign and not direct and not found)
+            if name in in_play and name not in taken and useful:
+                found.append(extended(state, fact, self._aimed(definition), name))
+        return [new for new in found[:2] if new]
+
+    def _aimed(self, definition: Definition) -> Definition:
+        """Of several roots, a claim such as x = 3 means the one nearest to it."""
+        left, right = self.scene.left, self.scene.right
+        aims = left == definition.pattern and name_of(left) not in quantities(right)
+        return replace(definition, guess=right) if aims else definition

@@ -1,0 +1,79 @@
+"""What the words around a formula say of it."""
+
+import re
+from dataclasses import dataclass
+
+
+def _words(text: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<!\w)(?:{'|'.join(text.split())})(?!\w)".replace("_", " ").replace("*", r"\w*"), re.I)
+
+
+_CONCLUDES = _words(
+    r"thus hence therefore so then gives? giving yields? yielding gets? obtain* becomes? simplif* rearrang* "
+    r"follows implies find solving equivalent* rewrit* reduces leads leaves arrive expand* whence i\.e "
+    r"we_have results? substitut* plugging inserting "
+    r"stąd skąd zatem więc przeto czyli otrzym* daje daher somit folgt ergibt erhält donc d'où obtient "
+    r"entonces luego quindi отсюда следовательно получ*"
+)
+_SUPPOSES = _words(
+    r"let suppos* assum* if when whenever consider* solve defin* set setting given where requir* condition* "
+    r"constraint* satisf* such_that unless iff equation equations for with choose take case whether "
+    r"niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
+)
+_SOLVES = _words(r"solve solving solutions? roots? satisf* equating intersect* rozwiąz* löse* résou*")
+_APPROXIMATES = _words(
+    r"approximat* limit* neglect* negligib* ignor* small large order drop* lineari[sz]* roughly estimate "
+    r"vanish* disappear* units scal* normali[sz]* absorb* redefin* przybliż*"
+)
+_DENIES = _words(
+    r"incorrect* wrong* false fallac* mistake* erroneous* absurd* contradict* nonsense tempt* invalid "
+    r"not_true not_hold not_valid not_the_case not_correct never_write misconception* błęd* falsch faux"
+)
+_EXPLAINS = _words(r"where with since because using as here gdzie wobei où где")
+_CITED = re.compile(r"\\(?:eq|c|C|auto)?ref\{([^}]*)\}")
+_MARKUP = re.compile(r"\]\([^)]*\)|\\(?:eq|c|C|auto)?ref\{[^}]*\}|\\(?:label|cite\w*)\{[^}]*\}|<[^>]*>")
+_SENTENCE_END = re.compile(r"(?<!\be\.g)(?<!\bi\.e)(?<!\b[Ee]q)[.?!](?:\s|$)")
+_REACH = 600
+
+
+@dataclass(frozen=True, slots=True)
+class Lead:
+    """How the text leads up to a formula."""
+
+    concludes: bool = False  # it is announced as a result
+    supposes: bool = False  # it is announced as a premise, a condition or an equation to solve
+    approximates: bool = False  # something is being dropped or rescaled
+    denies: bool = False  # it is called wrong
+    explains: bool = False  # it says what a symbol of the formula before stands for
+    has_numbers: bool = False
+    cites: tuple[str, ...] = ()
+    length: int = 0  # in words
+
+
+def read_lead(sentence: str, own: str, after: str) -> Lead:
+    """`own` is the prose since the previous formula; `sentence` reaches back past inline formulas."""
+    plain = _MARKUP.sub(" ", sentence[-_REACH:])
+    last = _SENTENCE_END.split(plain.rstrip(" \n:.,"))[-1]
+    own_plain = _MARKUP.sub(" ", own[-_REACH:])
+    concluded = max((found.end() for found in _CONCLUDES.finditer(last)), default=-1)
+    supposed = max((found.end() for found in _SUPPOSES.finditer(last)), default=-1)
+    close = supposed > concluded and (concluded < 0 or len(last[supposed:].split()) < 2)
+    following = _SENTENCE_END.split(_MARKUP.sub(" ", after[:_REACH]))[0]
+    return Lead(
+        concludes=concluded >= 0 and not close,
+        supposes=close or bool(_SOLVES.search(last) and concluded < 0),
+        approximates=bool(_APPROXIMATES.search(last)),
+        denies=bool(_DENIES.search(last) or _DENIES.search(following.split("\n\n")[0] or following[:80])),
+        explains=bool(_EXPLAINS.search(own_plain)) and not _SENTENCE_END.search(own_plain.lstrip(" \n.")),
+        has_numbers=bool(re.search(r"(?<![\w(])\d+(?![\w)])", last)),
+        cites=tuple(label.strip() for labels in _CITED.findall(own[-_REACH:]) for label in labels.split(",")),
+        length=len(re.findall(r"\w{2,}", own_plain)),
+    )
+
+
+def kind_named(prose: str) -> str | None:
+    """Whether the words just before a lone symbol call it a vector or a matrix."""
+    words = re.findall(r"\w+", _MARKUP.sub(" ", prose[-120:]).lower())
+    return {"vector": "vector", "vectors": "vector", "matrix": "matrix", "matrices": "matrix"}.get(
+        words[-1] if words else ""
+    )

@@ -1,0 +1,199 @@
+"""Looks for one small edit that makes a link hold, and words it in the author's own LaTeX."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from derive.checker.models.trial import Trial
+from derive.documents.judge.facts import is_formal, is_unknown, quantities
+from derive.documents.judge.units import is_unit
+from derive.terms import BINDERS, ONE, TWO, ZERO, Term, node, product
+
+Rebuild = Callable[[Term], Term]
+
+_FACTORS = (Fraction(2), Fraction(1, 2), Fraction(3), Fraction(1, 3))
+_SIBLINGS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "tan": "cot", "cot": "tan"}
+_LARGEST_FACTOR = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Edit:
+    """In `wording`, # stands for the old part, and #0, #1 for its operands."""
+
+    kind: str  # sign, number, factor, exponent, function, symbol or omission
+    old: Term
+    wording: str
+    edited: Term  # the whole side
+    in_unknown: bool  # inside an unknown function, which may have any symmetry
+
+
+@dataclass(frozen=True, slots=True)
+class _Site:
+    term: Term
+    parent: Term | None
+    rebuild: Rebuild
+    in_unknown: bool
+
+    def edit(self, kind: str, new: Term, wording: str) -> Edit:
+        return Edit(kind, self.term, wording, self.rebuild(new), self.in_unknown)
+
+    @property
+    def is_whole_term(self) -> bool:
+        """Scaling a factor is the same as scaling its product."""
+        parent = self.parent
+        inner = parent is not None and parent.kind in ("mul", "div", "neg", "pm")
+        return not inner and self.term.kind != "row"
+
+
+def _sites(term: Term, parent: Term | None, rebuild: Rebuild, in_unknown: bool) -> Iterator[_Site]:
+    if term.kind in ("mark", "none") or is_unit(term):
+        return
+    if term.text != "slope":
+        yield _Site(term, parent, rebuild, in_unknown)
+    for k, child in enumerate(term.args if term.kind not in ("sym", "opaque") else ()):
+        fixed = (term.kind == "apply" and k == 0) or (term.kind in (*BINDERS, "diff") and k == 1)
+        variance = term.text == "cov" and term.args[0] == term.args[1]
+        if fixed or (k > 0 and (term.text == "slope" or variance)) or (term.kind == "cases" and k % 2):
+            continue
+
+        def inner(new: Term, k: int = k, both: bool = variance) -> Term:
+            return rebuild(term.with_args([*term.args[:k], *[new] * (1 + both), *term.args[k + 1 + both :]]))
+
+        yield from _sites(child, term, inner, in_unknown or term.kind == "apply")
+
+
+def number(value: Fraction) -> Term:
+    size = Term("num", str(abs(value.numerator)))
+    size = size if value.denominator == 1 else node("div", size, Term("num", str(value.denominator)))
+    return node("neg", size) if value < 0 else size
+
+
+def latex_of(value: Fraction) -> str:
+    size = abs(value)
+    return "-" * (value < 0) + (str(size) if size.denominator == 1 else rf"\frac{{{size.numerator}}}{{{size.denominator}}}")
+
+
+def _scaled(site: _Site, factor: Fraction) -> Edit:
+    term = site.term
+    if term.is_integer:
+        value = factor * int(term.text)
+        return site.edit("number", number(value), latex_of(value))
+    if factor == -1:
+        return site.edit("sign", term.args[0] if term.kind == "neg" else node("neg", term), "flip")
+    core, sign = ("#0", "-") if term.kind == "neg" else ("#", "")
+    core = f"({core})" if (term.args[0] if term.kind == "neg" else term).kind == "add" else core
+    sign = "" if factor > 0 and not sign else "-" if (factor > 0) == bool(sign) else "+"
+    return site.edit("factor", node("mul", number(factor), term), rf"{sign}{latex_of(abs(factor))} \cdot {core}")
+
+
+def _common_edits(sites: list[_Site]) -> Iterator[Edit]:
+    """Signs, digits and exponents."""
+    for site in sites:
+        limit = site.parent is not None and site.parent.kind in ("sum", "prod") and site.parent.args[0] is not site.term
+        if site.is_whole_term and site.term != ZERO and not limit:
+            yield _scaled(site, Fraction(-1))
+    for site in sites:
+        term, parent = site.term, site.parent
+        if term.is_integer and len(term.text) < 4:
+            value = int(term.text)
+            raised = parent is not None and parent.kind == "pow" and parent.args[1] is term
+            for new in dict.fromkeys((value - 1, value + 1, 2 * value, value // 2, 1, value - 2, value + 2)):
+                if new > 0 and new != value:
+                    yield site.edit("exponent" if raised else "number", Term("num", str(new)), f"{{{new}}}" if raised else str(new))
+        elif term.kind == "div":
+            yield site.edit("factor", node("div", *reversed(term.args)), r"\frac{#1}{#0}")
+
+
+def _rarer_edits(sites: list[_Site]) -> Iterator[Edit]:
+    for site in sites:
+        term, parent = site.term, site.parent
+        if term.kind == "call" and len(term.args) == 1 and term.text not in ("transpose", "abs"):
+            yield site.edit("function", term.args[0], "(#0)")
+            if term.text in _SIBLINGS:
+                yield site.edit("function", node("call", *term.args, text=_SIBLINGS[term.text]), f"\\{_SIBLINGS[term.text]}(#0)")
+        bare = parent is None or parent.kind != "pow" or parent.args[0] is not term
+        if bare and (term.kind in ("sym", "call", "const") or (term.kind == "add" and not site.is_whole_term)):
+            yield site.edit("exponent", node("pow", term, TWO), "#^2")
+            yield site.edit("exponent", node("pow", term, node("neg", ONE)), "#^{-1}")
+    for site in sites:
+        if site.is_whole_term and site.term.kind != "num":
+            yield from (_scaled(site, factor) for factor in _FACTORS)
+
+
+def _risky_edits(sites: list[_Site], symbols: list[Term], source: Callable[[Term], str]) -> Iterator[Edit]:
+    """These would also undo a substitution, so they count only where both sides have the same symbols."""
+    for site in sites:
+        term = site.term
+        if term.kind == "sym":
+            yield from (site.edit("symbol", other, source(other)) for other in symbols if other != term)
+        if site.parent and site.parent.kind == "mul" and term.kind in ("sym", "pow", "add"):
+            yield site.edit("omission", ONE, "")
+        if site.parent and site.parent.kind == "add" and not is_formal(term) and not term.has("sum"):
+            if not any(map(is_unknown, term.walk())):
+                yield site.edit("omission", ZERO, "")
+        if site.is_whole_term and term.kind != "num" and (site.parent is None or site.parent.kind == "add"):
+            for symbol in symbols:
+                inner = "(#)" if term.kind == "add" else "#"
+                yield site.edit("symbol", product([term, symbol]), f"{inner} \\, {source(symbol)}")
+
+
+def _solved_edits(trial: Trial, sites: list[_Site], other: Term) -> Iterator[Edit]:
+    """Where the side is linear in a part, one division gives the factor that the part lacks."""
+    for site in sites:
+        if (site.is_whole_term or site.term.is_integer) and site.term != ZERO:
+            without = node("neg", site.rebuild(node("mul", ZERO, site.term)))
+            factor = trial.ratio(node("add", other, without), node("add", site.rebuild(site.term), without), 360)
+            size = factor * int(site.term.text) if factor and site.term.is_integer else factor
+            whole = site.term.is_integer and size is not None and size.denominator == 1
+            if factor and size and (whole or max(abs(size.numerator), size.denominator) <= _LARGEST_FACTOR):
+                yield _scaled(site, factor)
+
+
+def find_edit(
+    trial: Trial, side: Term, other: Term, source: Callable[[Term], str], *, same_symbols: bool
+) -> Edit | None:
+    """An edit of `side` that makes it equal to `other`."""
+    sites = list(_sites(side, None, lambda new: new, False))
+    sites.sort(key=lambda site: not site.term.is_integer)
+    stages = [_common_edits(sites), _solved_edits(trial, sites, other), _rarer_edits(sites)]
+    if same_symbols:
+        names = quantities(side) | quantities(other)
+        parts = [part for term in (side, other) for part in term.walk() if part.kind == "sym"]
+        symbols = list(dict.fromkeys(part for part in parts if quantities(part) & names and source(part)))
+        stages.append(_risky_edits(sites, symbols[:8], source))
+    for stage in stages:
+        for edit in stage:
+            sample = trial.first(edit.edited, other, tries=3)
+            if sample and sample.agrees and trial.holds(edit.edited, other, points=5):
+                return edit
+    return None
+
+
+def describe(edit: Edit, source: str, side: Term) -> str:
+    """The fix, on the smallest stretch of the source that shows it."""
+    old, start = edit.old, edit.old.start
+    if old.end <= start:
+        return f"it would hold with one {edit.kind} changed"
+    text = source[start : old.end]
+    if edit.wording == "flip":
+        before = source[:start].rstrip(" \n\t&")
+        if before.endswith("+"):
+            start, text = len(before) - 1, source[len(before) - 1 : old.end]
+        bracketed = old.kind == "add" and old.args[0].start == old.start
+        new = f"-({text})" if bracketed else {"+": "-", "-": "+"}.get(text[0], "-" + text[0]) + text[1:]
+        new = new.removeprefix("+").lstrip() if start == side.start else new
+    else:
+        new = edit.wording
+        for k, operand in enumerate(old.args[:2]):
+            new = new.replace(f"#{k}", source[operand.start : operand.end])
+        new = new.replace("#", text)
+    if side.end - side.start <= 70 and side.start <= start:
+        return f"it would hold with {_tidy(source[side.start : start] + new + source[old.end : side.end])}"
+    if len(text) < 12:
+        left, right = source[max(side.start, start - 16) : start], source[old.end : min(side.end, old.end + 16)]
+        text, new = f"…{left}{text}{right}…", f"…{left}{new}{right}…"
+    return f"it would hold with {_tidy(new)} in place of {_tidy(text)}" if new else f"it would hold without {_tidy(text)}"
+
+
+def _tidy(latex: str) -> str:
+    return " ".join(latex.split())

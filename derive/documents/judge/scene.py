@@ -1,0 +1,213 @@
+"""One reading of one link, and the settings in which it may be meant."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from derive.checker.models.setting import Definition, Effort, Setting, Size
+from derive.checker.models.trial import Trial
+from derive.checker.verdict import Status, Verdict
+from derive.documents.judge import printed, units
+from derive.documents.judge.context import Context
+from derive.documents.judge.facts import is_formal, is_unknown, quantities
+from derive.terms import NONE, Term
+
+Definitions = tuple[Definition, ...]
+
+_BRANCHED = {"abs", "sqrt", "min", "max", "sign", "asin", "acos", "atan"}
+_COUNTING_LETTERS = frozenset("nmkljN")
+
+
+class Scene:
+    def __init__(
+        self, left: Term, right: Term, context: Context, shapes: Mapping[str, tuple[Size, Size]], effort: Effort
+    ) -> None:
+        self.left, self.right, self.context, self.shapes, self.effort = left, right, context, shapes, effort
+        self.parts = [*left.walk(), *right.walk()]
+        self._trials: dict[Definitions, list[Trial]] = {}
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Numbers and known functions only."""
+        return not any(is_unknown(part) or part.text in self.shapes or part.kind == "matrix" for part in self.parts)
+
+    @cached_property
+    def units(self) -> list[Term]:
+        return list(dict.fromkeys(filter(units.is_unit, self.parts)))
+
+    def _terms(self, definitions: Definitions) -> list[Term]:
+        return [self.left, self.right, *(definition.body for definition in definitions)]
+
+    def trials(self, definitions: Definitions) -> list[Trial]:
+        """The cheap settings, the customary one first."""
+        if definitions not in self._trials:
+            self._trials[definitions] = [Trial(s, self.effort) for s in self._settings(definitions)]
+        return self._trials[definitions]
+
+    def true_trial(self, definitions: Definitions) -> Trial | None:
+        """Where integrals, series and limits are worked out."""
+        setting = self.trials(definitions)[0].setting
+        parts = [part for term in self._terms(definitions) for part in term.walk()]
+        operators = [part for part in parts if part.kind in ("int", "sum", "prod", "lim") and is_formal(part)]
+        if not operators or any(part.args[2] == NONE for part in operators):
+            return None
+        defined = {d.pattern.args[0].text for d in definitions if d.pattern.kind == "apply"}
+        for part in (part for operator in operators for part in operator.walk()):
+            if is_unknown(part) and part.args and part.args[0].text not in defined:
+                return None
+        return Trial(replace(setting, formal=False), self.effort)
+
+    def all_units(self, definitions: Definitions) -> list[Term]:
+        return list(dict.fromkeys(p for t in self._terms(definitions) for p in t.walk() if units.is_unit(p)))
+
+    def trial_in_si(self, definitions: Definitions) -> Trial:
+        in_si = definitions + units.in_si(self.all_units(definitions))
+        return Trial(replace(self.trials(definitions)[0].setting, definitions=in_si), self.effort)
+
+    def _settings(self, definitions: Definitions) -> Iterator[Setting]:
+        terms = self._terms(definitions)
+        parts = [part for term in terms for part in term.walk()]
+        shapes = {part.text: self.shapes[part.text] for part in parts if part.text in self.shapes}
+        conditions = self._conditions(parts)
+        signed = {part.text for condition in conditions for part in condition.walk()}
+        signed |= {p.text for part in parts if part.text == "abs" for p in part.walk() if p.text.islower()}
+        base = Setting(
+            conditions=conditions,
+            signed=frozenset(signed - shapes.keys()),
+            integers=_integers(parts, shapes, self.context.whole),
+            data=frozenset(p.stem for part in parts if part.kind in ("sum", "prod") for p in _summed(part)),
+            shapes=shapes,
+            varying=_varying(parts, definitions),
+            symmetric=bool(shapes),
+            complex=any(part.kind == "const" and part.text == "i" for part in parts),
+            formal=any(map(is_formal, terms)),
+        )
+        both = all(any(map(units.is_unit, side.walk())) for side in (self.left, self.right))
+        for counting in units.ways_to_count(terms, both):
+            for random in self._random(terms):
+                yield replace(base, definitions=definitions + counting, random=random)
+        if any(part.text == "pi" or (part.kind == "pow" and part.args[0].kind == "neg") for part in self.parts):
+            letters = {part.text: range(1, 7) for part in self.parts if part.text in _COUNTING_LETTERS}
+            if letters.keys() - base.integers.keys() and not any(map(units.is_unit, parts)):
+                yield replace(base, definitions=definitions, integers={**letters, **base.integers})
+
+    def _conditions(self, parts: list[Term]) -> tuple[Term, ...]:
+        """Only where a branch is taken does it matter what range the symbols have."""
+        names = {part.text for part in parts if part.kind == "sym"}
+        branched = any(part.text in _BRANCHED or part.kind == "cases" for part in parts)
+        stated = [c for c in self.context.conditions if branched and len(quantities(c)) <= 2][:3]
+        assumed = [condition for condition in self.context.assumed if condition.text != "="]
+        return tuple(c for c in [*assumed, *stated] if quantities(c) and quantities(c) <= names | _counts(c, assumed, names))
+
+    def _random(self, terms: list[Term]) -> list[frozenset[str]]:
+        """Which symbols are random: those known to be; or also the capitals; or all that no constant can be."""
+        moments = [part for term in terms for part in term.walk() if part.text in ("mean", "cov") and part.args]
+        if not moments:
+            return [frozenset()]
+        inside = [{p.stem for p in moment.args[0].walk() if p.kind == "sym"} for moment in moments]
+        everything = {p.stem for moment in moments for p in moment.walk() if p.kind == "sym"}
+        bare = {operand.stem for moment in moments for operand in moment.args if operand.kind == "sym"}
+        outside = {name for term in terms[:2] for name in _outside_moments(term)}
+        known = self.context.random | bare
+        readings = [known, known | {s for s in everything if len(s) == 1 and s.isupper()} - outside]
+        readings += [bare | (everything - outside), bare]
+        fitting = [frozenset(r) for r in readings if all(names & r or not names for names in inside)]
+        return list(dict.fromkeys(fitting)) or [frozenset(everything)]
+
+    def settle(self, definitions: Definitions, *, thorough: bool = False) -> Verdict | None:
+        """The verdict, if the link holds in some setting."""
+        trials = list(self.trials(definitions))
+        if thorough and (true := self.true_trial(definitions)):
+            trials.append(true)
+        for trial in trials:
+            sample = trial.first(self.left, self.right)
+            if sample is None and thorough and not trial.setting.complex and self.is_plain:
+                trial = Trial(replace(trial.setting, complex=True), self.effort)
+                sample = trial.first(self.left, self.right)
+            if sample is None:
+                continue
+            if sample.agrees and (verdict := self._confirm(trial)):
+                return verdict
+            if not sample.agrees and sample.error < 0.5 and (verdict := self._rounded(trial)):
+                return verdict
+        return None
+
+    def _confirm(self, trial: Trial) -> Verdict | None:
+        verdict = trial.verdict(self.left, self.right)
+        if verdict.status is not Status.CONFIRMED:
+            return None
+        setting = trial.setting
+        if not setting.formal and any(map(is_formal, self._terms(setting.definitions))):
+            verdict = Trial(setting, Effort(3 * 10**5), digits=32).checked_verdict(self.left, self.right)
+        elif setting.symmetric:
+            general = Trial(replace(setting, symmetric=False), self.effort)
+            if not general.holds(self.left, self.right, points=1):
+                return replace(verdict, reason=f"{verdict.reason}, if the square matrices are symmetric")
+        return verdict
+
+    def _rounded(self, trial: Trial) -> Verdict | None:
+        setting, sides = trial.setting, (self.left, self.right)
+        bodies = [definition.body for definition in setting.definitions]
+        ranges = printed.ranges(self.left, self.right, bodies, inputs=False)
+        if ranges is None:
+            return None
+        if verdict := trial.rounding(sides, ranges):
+            return verdict
+        loose = tuple(d if d.implicit else replace(d, body=printed.as_input(d.body)) for d in setting.definitions)
+        ranges = printed.ranges(self.left, self.right, bodies, inputs=True) or ranges
+        if Trial(replace(setting, definitions=loose), self.effort).holds(*ranges, rounded=True):
+            return trial.within(*sides, 0.05, "right to the digits shown, given that the inputs are rounded")
+        return None
+
+
+def _counts(condition: Term, assumed: list[Term], names: set[str]) -> frozenset[str]:
+    """An author's assumption binds as soon as it touches the link."""
+    return quantities(condition) if condition in assumed and quantities(condition) & names else frozenset()
+
+
+def _summed(operator: Term) -> Iterator[Term]:
+    index = operator.args[1].text
+    return (p for p in operator.args[0].walk() if p.kind == "sym" and any(i.mentions(index) for i in p.args))
+
+
+def _outside_moments(term: Term) -> Iterator[str]:
+    if term.kind == "sym":
+        yield term.stem
+    elif term.text not in ("mean", "cov"):
+        for argument in term.args:
+            yield from _outside_moments(argument)
+
+
+def _integers(parts: list[Term], shapes: Mapping[str, tuple[Size, Size]], whole: set[str]) -> dict[str, range]:
+    """Counts are small, and a matrix has more rows than columns."""
+    integers = dict.fromkeys(sorted(whole), range(2, 7))
+    for part in parts:
+        if part.kind in ("sum", "prod"):
+            for end, values in zip(part.args[2:], (range(1, 3), range(2, 6)), strict=True):
+                integers |= {p.text: values for p in end.walk() if p.kind == "sym"}
+        elif part.kind == "diff" or part.text == "factorial2":
+            integers |= {p.text: range(1, 4) for p in part.args[-1].walk() if p.kind == "sym"}
+    for rows, _ in shapes.values():
+        integers |= {rows: range(4, 6)} if isinstance(rows, str) else {}
+    for rows, columns in shapes.values():
+        integers |= {columns: range(2, 4)} if isinstance(columns, str) and columns != rows else {}
+    return integers
+
+
+def _varying(parts: list[Term], definitions: Definitions) -> dict[str, tuple[Term, ...]]:
+    """A symbol that is differentiated depends on the variable; failing one, all in the operand do."""
+    derivatives = [part for part in parts if part.kind == "diff" and part.text != "slope"]
+    variables = {p.text for part in derivatives for p in part.args[1].walk()}
+    found: dict[str, dict[Term, None]] = {}
+    for bare in (True, False):
+        for derivative in derivatives:
+            operand, variable = derivative.args[:2]
+            symbols = [p for p in operand.walk() if p.kind == "sym" and p.text not in variables]
+            moves = any(variable in found.get(p.text, ()) for p in symbols) or any(
+                operand.mentions(p.text) for p in variable.walk() if p.kind == "sym"
+            )
+            defined = any(definition.pattern in list(operand.walk()) for definition in definitions)
+            if operand.kind == "sym" if bare else not moves and not defined:
+                for symbol in symbols:
+                    found.setdefault(symbol.text, {})[variable] = None
+    return {name: tuple(known) for name, known in found.items()}
