@@ -11,7 +11,8 @@ from typing import Any
 import sympy as sp
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
 
-from derive.checker import functions
+from derive.checker import functions, matrices
+from derive.checker.inputs import parts
 from derive.checker.values import (
     NoValue,
     Undefined,
@@ -29,7 +30,7 @@ Scope = dict[Any, Any]
 ScopedRule = Callable[[Scope], Value]
 
 _RULES = functions.ELEMENTARY | functions.SPECIAL
-_SATURATING = {sp.tanh, sp.coth, sp.erf, sp.erfc, sp.zeta, sp.exp, sp.cosh, sp.dirichlet_eta}
+_SATURATING = {sp.tanh, sp.coth, sp.erf, sp.erfc, sp.zeta, sp.dirichlet_eta}
 _SIGNS_THAT_SATISFY = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 
@@ -70,13 +71,17 @@ def number(value: Any) -> Value:
     """A caller's number or ball as a value, at the current precision."""
     if isinstance(value, sp.Rational):
         return fmpq(value.p, value.q)
-    if isinstance(value, sp.Basic):
+    if isinstance(value, sp.Basic) and not isinstance(value, sp.Lambda):
         return Program([value]).run({})[0]
     if isinstance(value, int | fmpz):
         return fmpq(value)
     if isinstance(value, Fraction):
         return fmpq(value.numerator, value.denominator)
     return acb(value) if isinstance(value, arb | float | complex) else value
+
+
+def scope_at(point: Mapping[Any, Any]) -> Scope:
+    return {key: number(value) for key, value in point.items()}
 
 
 class Program:
@@ -91,7 +96,7 @@ class Program:
     def enclose(self, point: Mapping[Any, Any], bits: int = 128) -> list[acb]:
         with precision(bits):
             try:
-                return [ball(value) for value in self.run({s: number(v) for s, v in point.items()})]
+                return [ball(value) for value in self.run(scope_at(point))]
             except NoValue:
                 return [acb(arb.nan(), arb.nan()) for _ in self._outputs]
 
@@ -125,9 +130,13 @@ class Program:
         for expr, place in self._places.items():
             if type(expr) in _SATURATING:
                 spread = max(spread, functions.lost_bits(values[place]))
-            elif expr.is_Add and type(values[place]) is acb:
-                sizes = (abs(ball(values[i])) for i in self._steps[place][1] or ())
-                scales = [magnitude(size) for size in sizes if size > 0]
+            if type(values[place]) is not acb or expr.is_Mul or expr.is_Atom:
+                continue
+            operands = (values[i] for i in self._steps[place][1] or () if type(values[i]) in (acb, fmpq))
+            scales = [magnitude(size) for size in map(abs, map(ball, operands)) if size > 0]
+            if expr.is_Function:  # a small argument shows only in the later terms of the function's series
+                spread = max(spread, -2 * min(scales, default=0))
+            elif expr.is_Add:
                 spread = max(spread, max(scales, default=0) - min(scales, default=0))
         return spread
 
@@ -141,7 +150,9 @@ class Program:
     def _step(self, expr: sp.Basic) -> tuple[Callable[..., Value], tuple[int, ...] | None]:
         kind = type(expr)
         if isinstance(expr, sp.Symbol | sp.MatrixSymbol):
-            return partial(_look_up, expr), None
+            return partial(look_up, expr), None
+        if isinstance(expr, sp.Idx):
+            return self._step(expr.label)
         if expr.is_Rational or expr.is_Float:
             exact = sp.Rational(expr)
             return partial(fmpq, exact.p, exact.q), ()
@@ -151,9 +162,9 @@ class Program:
             return step
         if kind is sp.Piecewise:
             return _piecewise(expr), None
-        rule = _rule(expr)
+        rule = _rule(expr) or matrices.rule(expr)
         if rule is not None:
-            return rule, tuple(map(self._place, expr.args))
+            return rule, tuple(map(self._place, parts(expr)))
         # These evaluate programs of their own, and so import this module.
         from derive.checker.operators import scoped_rule
 
@@ -173,7 +184,17 @@ class Program:
         )
 
 
-def _look_up(symbol: sp.Basic, scope: Scope) -> Value:
+def function_of(body: sp.Basic, variable: sp.Symbol) -> Callable[[Scope, Value], Value]:
+    program = Program([body])
+    return lambda scope, value: program.run(scope | {variable: value})[0]
+
+
+def midpoints(scope: Scope) -> Scope:
+    """For a method that works at a higher precision than its inputs have, and only estimates its error."""
+    return {key: value.mid() if type(value) is acb else value for key, value in scope.items()}
+
+
+def look_up(symbol: Any, scope: Scope) -> Value:
     try:
         return scope[symbol]
     except KeyError:

@@ -32,7 +32,7 @@ _LARGEST_DEGREE = 5000
 def add(first: Value, *rest: Value) -> Value:
     for term in rest:
         first = first + term
-    return first
+    return acb(first) if type(first) is fmpq and first.height_bits() > EXACT_BITS else first
 
 
 def multiply(first: Value, *rest: Value) -> Value:

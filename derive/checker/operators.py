@@ -1,24 +1,103 @@
 """Ball arithmetic for the nodes that bind a variable or read data: roots, sums, integrals, limits."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import sympy as sp
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, ctx, fmpq, fmpz_poly
+from sympy.core.function import AppliedUndef
 
-from derive.checker.balls import Program, Scope, ScopedRule
-from derive.checker.values import NoValue, Undefined, Unsupported, Value, ball, real, sign
+from derive.checker import limits, quadrature, series
+from derive.checker.balls import Program, Scope, ScopedRule, function_of, look_up
+from derive.checker.calculus import partial_orders
+from derive.checker.domain import declared_range
+from derive.checker.values import NoValue, Undefined, Unsupported, Value, ball, integer, real, sign
 from export.root import Root
 
 
 def scoped_rule(expr: sp.Basic) -> ScopedRule:
-    if isinstance(expr, Root):
-        return _root(expr)
-    raise Unsupported(f"{type(expr).__name__} has no numerical rule")
+    kind = type(expr)
+    if kind in (sp.Sum, sp.Product, sp.Integral) and all(len(limit) == 3 for limit in expr.limits):
+        *inner, (variable, low, high) = expr.limits
+        body = kind(expr.function, *inner) if inner else expr.function
+        variable = variable.label if isinstance(variable, sp.Idx) else variable
+        if kind is sp.Integral:
+            return quadrature.Integral(body, variable, low, high)
+        return series.Series(body, variable, low, high, product=kind is sp.Product)
+    if isinstance(expr, AppliedUndef):
+        return _undefined(expr, (0,) * len(expr.args))
+    if kind is sp.Derivative:
+        return _derivative(expr)
+    if kind in _RULES:
+        return _RULES[kind](expr)
+    if isinstance(expr, sp.CRootOf):
+        return _polynomial_root(expr)
+    name = expr if expr.is_Atom else kind.__name__
+    raise Unsupported(f"{'an indefinite integral' if kind is sp.Integral else name} has no numerical value")
 
 
-def function_of(body: sp.Basic, variable: sp.Symbol) -> Callable[[Scope, Value], Value]:
-    program = Program([body])
-    return lambda scope, value: program.run(scope | {variable: value})[0]
+@lru_cache(maxsize=512)
+def _model_program(model: sp.Lambda, orders: tuple[int, ...]) -> Program:
+    body = model.expr
+    for variable, order in zip(model.variables, orders, strict=True):
+        body = body.diff(variable, order) if order else body
+    return Program([body])
+
+
+def _undefined(call: AppliedUndef, orders: tuple[int, ...]) -> ScopedRule:
+    args, must_be_real = Program(call.args), declared_range(call).real
+
+    def rule(scope: Scope) -> Value:
+        model = look_up(call.func, scope)
+        if len(model.variables) != len(orders):
+            raise Unsupported(f"{call.func} is used with different numbers of arguments")
+        value = _model_program(model, orders).run(dict(zip(model.variables, args.run(scope), strict=True)))[0]
+        if must_be_real:
+            real(value)
+        return value
+
+    return rule
+
+
+def _derivative(expr: sp.Derivative) -> ScopedRule:
+    if (orders := partial_orders(expr)) is not None:
+        return _undefined(expr.expr, orders)
+    (variable, count), *others = expr.variable_count
+    if others or count.is_Integer or not variable.is_Symbol:
+        raise Unsupported(f"the derivative of {type(expr.expr).__name__} has no numerical value")
+    order, derivatives = Program([count]), [expr.expr]
+    programs: dict[int, Program] = {}
+
+    def rule(scope: Scope) -> Value:
+        times = integer(order.run(scope)[0])
+        if not 0 <= times <= 12:
+            raise Undefined("the order of the derivative is negative, or too high to try")
+        while len(derivatives) <= times:
+            derivatives.append(sp.factor_terms(derivatives[-1].diff(variable)))
+        if times not in programs:
+            programs[times] = Program([derivatives[times]])
+        return programs[times].run(scope)[0]
+
+    return rule
+
+
+def _substitution(expr: sp.Subs) -> ScopedRule:
+    body, point = Program([expr.expr]), Program(expr.point)
+    return lambda scope: body.run(scope | dict(zip(expr.variables, point.run(scope), strict=True)))[0]
+
+
+def _entry(expr: sp.Indexed) -> ScopedRule:
+    indices = Program(expr.indices)
+    return lambda scope: look_up(expr.base, scope)(*map(integer, indices.run(scope)))
+
+
+def _polynomial_root(expr: sp.CRootOf) -> ScopedRule:
+    def rule(_: Scope) -> Value:
+        roots = [root for root, _ in fmpz_poly(list(map(int, expr.poly.all_coeffs()[::-1]))).complex_roots()]
+        near = acb(complex(expr.evalf(17)))
+        return min(roots, key=lambda root: abs(root - near).mid())
+
+    return rule
 
 
 def _root(expr: Root) -> ScopedRule:
@@ -70,3 +149,11 @@ def _newton(residual: Callable[[Value], Value], slope: Callable[[Value], Value],
     except (NoValue, ValueError):
         return None
     return span
+
+
+_RULES: dict[type, Callable[[sp.Basic], ScopedRule]] = {
+    Root: _root,
+    sp.Subs: _substitution,
+    sp.Indexed: _entry,
+    sp.Limit: limits.limit,
+}

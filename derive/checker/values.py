@@ -30,7 +30,11 @@ class Undefined(NoValue):
 
 
 class Unresolved(NoValue):
-    """There may be a value, but it was not found: a sum that diverges, a quadrature that does not settle."""
+    """There may be a value, but it was not found: a quadrature or an extrapolation did not settle."""
+
+
+class Divergent(Unresolved):
+    """A sum, an integral or a limit that does not converge."""
 
 
 class Unsupported(Exception):
@@ -40,12 +44,14 @@ class Unsupported(Exception):
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
     """Arb's precision is global, so it is set under a lock and put back."""
-    with _precision_lock:
-        before, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = before
+    if not _precision_lock.acquire(timeout=min(max(time_left(), 0), 1e6)):
+        raise LimitExceeded("the time limit ran out while another thread was computing")
+    before, ctx.prec = ctx.prec, bits
+    try:
+        yield
+    finally:
+        ctx.prec = before
+        _precision_lock.release()
 
 
 @contextmanager
@@ -110,6 +116,25 @@ def rational(number: arb) -> fmpq:
     if abs(exponent) > 10 * EXACT_BITS:
         raise NoValue("too large or too small to write down")
     return fmpq(mantissa) * fmpq(2) ** int(exponent)
+
+
+def simplest_between(low: fmpq, high: fmpq) -> fmpq:
+    """The rational with the smallest denominator strictly between the two."""
+    if low < 0 < high:
+        return fmpq(0)
+    if high <= 0:
+        return -simplest_between(-high, -low)
+    wholes = []
+    while (whole := low.floor()) + 1 >= high:
+        wholes.append(whole)
+        if low == whole:
+            low = 1 / (high - whole)
+            break
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    result = fmpq(low.floor() + 1)
+    for whole in reversed(wholes):
+        result = whole + 1 / result
+    return result
 
 
 def to_sympy(number: fmpq) -> sp.Rational:

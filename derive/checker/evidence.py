@@ -1,0 +1,183 @@
+"""The numerical case for or against a claim."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+import sympy as sp
+from flint import acb_mat, arb, fmpq
+
+from derive.checker import functions
+from derive.checker.claim import Claim
+from derive.checker.comparison import DIGITS, QUADRATURE_DIGITS, QUADRATURES, Comparer, Outcome, Reading
+from derive.checker.landmarks import JUMPS
+from derive.checker.matrices import entries
+from derive.checker.quadrature import ENCLOSED
+from derive.checker.sampling import Point, Sampler, distinct
+from derive.checker.stand_ins import Data
+from derive.checker.values import Value, ball, magnitude, precision
+from derive.checker.verdict import Status, Verdict
+
+_FEWEST_POINTS = 6
+# A claim without symbols has a single point, which can afford many more digits.
+_CONSTANT_BITS = 2048
+
+
+class Evidence:
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.comparer, self.sampler = claim, Comparer(claim), Sampler(claim.sides, claim.domain)
+        self.readings: list[Reading] = []
+
+    @property
+    def is_costly(self) -> bool:
+        infinite = self.claim.has(sp.Sum, sp.Product) and self.claim.has(type(sp.oo), type(-sp.oo))
+        return infinite or self.claim.has(sp.Integral, sp.Limit)
+
+    def glance(self, points: Iterable[Point]) -> Reading | None:
+        """The first of these points at which the sides differ."""
+        for point in points:
+            self.readings.append(self.comparer.glance(point))
+            if self.readings[-1].outcome is Outcome.DIFFER:
+                return self.readings[-1]
+        return None
+
+    def points(self) -> Iterator[Point]:
+        sampler = self.sampler
+        if self.is_costly:
+            groups = [
+                sampler.simple(3),
+                sampler.generic(4),
+                sampler.varied(9),
+                sampler.integers(8),
+                sampler.aimed(6),
+            ]
+        elif self.claim.has(*functions.SPECIAL, *functions.ESTIMATED, sp.Sum, sp.Product, sp.MatrixExpr):
+            groups = [sampler.simple(10), sampler.varied(48), sampler.integers(48), sampler.aimed(60)]
+        else:
+            reach = 400 if self.claim.has(*JUMPS) else 80
+            groups = [sampler.simple(16), sampler.varied(96), sampler.integers(reach), sampler.aimed(300)]
+        return distinct(chain(*groups))
+
+    def survey(self) -> Reading | None:
+        """Compare over the whole domain, up to the first difference."""
+        self.readings = []
+        for point in self.points():
+            if self.sampler.is_constant and not self.claim.has(sp.Integral):
+                reading = self.comparer.compare(point, _CONSTANT_BITS)
+                reading = self.comparer.compare(point) if reading.outcome is Outcome.UNSETTLED else reading
+            else:
+                reading = self.comparer.compare(point)
+            self.readings.append(reading)
+            if reading.outcome is Outcome.DIFFER:
+                return reading
+        return None
+
+    def first(self, outcome: Outcome) -> Reading | None:
+        return next((reading for reading in self.readings if reading.outcome is outcome), None)
+
+    def conclusion(self) -> Verdict:
+        """After a survey that found no difference."""
+        tally = Counter(reading.outcome for reading in self.readings)
+        agreed, unsettled = tally[Outcome.AGREE], tally[Outcome.UNSETTLED]
+        if self.first(Outcome.DIVERGENT) or not agreed:
+            return Verdict(Status.UNDECIDED, self.obstacle())
+        few = agreed < min(_FEWEST_POINTS, len(self.readings))
+        if few or 2 * unsettled > agreed:
+            reason = f"the sides agree at {agreed} of {len(self.readings)} points, which is too few"
+            return Verdict(Status.UNDECIDED, f"{reason}; {self.obstacle()}")
+        methods = set().union(*(r.methods for r in self.readings if r.outcome is Outcome.AGREE))
+        reason = f"the sides agree to {QUADRATURE_DIGITS if methods & QUADRATURES else DIGITS} digits"
+        reason += "" if self.sampler.is_constant else f" at {agreed} point{'s' * (agreed > 1)}"
+        return Verdict(Status.CONFIRMED, reason + _caveat(methods))
+
+    def obstacle(self) -> str:
+        if reading := self.first(Outcome.DIVERGENT):
+            advice = "; give a domain on which it converges" if self.first(Outcome.AGREE) else ""
+            return f"{_at(reading.point)}{reading.cause}{advice}"
+        if reading := self.first(Outcome.UNSETTLED):
+            return _at(reading.point) + (reading.cause or "no affordable precision settles the comparison")
+        if not self.readings:
+            return "no point was found that lies in the domain and meets the symbols' assumptions"
+        return "a side is undefined" + ("" if self.sampler.is_constant else " at the points tried")
+
+    def refutation(self, reading: Reading, *, simplify: bool = True) -> Verdict:
+        if simplify and not self.sampler.is_constant:
+            reading = self._simplest(reading)
+        point = reading.point
+        if self.sampler.bases:  # evaluate again, to learn which entries this point uses
+            point = {k: replace(v, entries={}) if isinstance(v, Data) else v for k, v in point.items()}
+            self.comparer.glance(point)
+        reason = _at(point) + _difference(*reading.values, gap=reading.gap) + _caveat(reading.methods)
+        return Verdict(Status.REFUTED, reason, counterexample=_written_out(point))
+
+    def _simplest(self, reading: Reading) -> Reading:
+        if simple := self.glance(distinct(self.sampler.simple(4 if self.is_costly else 24))):
+            return simple
+        for symbol, values in [] if self.is_costly else self.sampler.simplified(reading.point):
+            moved = (self.sampler.move(reading.point, symbol, value) for value in values)
+            reading = self.glance(filter(None, moved)) or reading
+        return reading
+
+
+def _caveat(methods: Iterable[str]) -> str:
+    estimates = sorted(set(methods) - {ENCLOSED})
+    return f" (errors estimated, not enclosed: {'; '.join(estimates)})" if estimates else ""
+
+
+def _written_out(point: Point) -> dict[Any, sp.Basic]:
+    written = {key: value for key, value in point.items() if not isinstance(value, Data)}
+    for data in (value for value in point.values() if isinstance(value, Data)):
+        written |= {data.base[indices]: entry for indices, entry in sorted(data.entries.items())}
+    return written
+
+
+def _at(point: Point) -> str:
+    def shown(key: Any, value: sp.Basic) -> str:
+        if isinstance(value, sp.Lambda):
+            return f"{key}({', '.join(map(str, value.variables))})={value.expr}"
+        return f"{key}={value.tolist() if value.is_Matrix else value}"
+
+    values = [shown(*item) for item in _written_out(point).items()]
+    return f"at {', '.join(values[:12])}{', ...' * (len(values) > 12)} " if values else ""
+
+
+def _difference(left: Value, right: Value, gap: Value | None = None) -> str:
+    if type(left) is acb_mat and type(right) is acb_mat:
+        shapes = [f"{side.nrows()} by {side.ncols()}" for side in (left, right)]
+        if shapes[0] != shapes[1]:
+            return f"the left side is {shapes[0]} and the right side {shapes[1]}"
+        pairs = list(zip(entries(left), entries(right), strict=True))
+        place = next(k for k, (a, b) in enumerate(pairs) if not a.overlaps(b))
+        return f"in entry {list(divmod(place, left.ncols()))} {_difference(*pairs[place])}"
+    if type(left) is acb_mat or type(right) is acb_mat:
+        return "the sides differ"
+    text = f"the left side is {number_text(left)} and the right side {number_text(right)}"
+    if number_text(left) != number_text(right):
+        return text
+    with precision(20_000):
+        gap = left - right if gap is None else gap
+    return f"both sides are about {number_text(left)}, but they differ by {number_text(abs(gap), 3)}"
+
+
+def number_text(value: Value, digits: int = 6) -> str:
+    if type(value) is fmpq and value.height_bits() < 24 and value.q < 100:
+        return str(value)
+    with precision(64):
+        z = ball(value)
+        x, y = (_real_text(part, digits) for part in (z.real, z.imag))
+    if y == "0":
+        return x
+    return f"{y}i" if x == "0" else f"{x} {'-' if y[0] == '-' else '+'} {y.lstrip('-')}i"
+
+
+def _real_text(part: arb, digits: int) -> str:
+    if part.contains(0):
+        return "0"
+    scale = magnitude(abs(part))
+    if abs(scale) < 1000:
+        return f"{float(part):.{digits}g}"
+    if abs(scale) < 10**15:
+        return str(part.mid().str(digits, radius=False))
+    return f"{'-' * (part < 0)}10**({(abs(part).log() / arb(10).log()).mid().str(digits, radius=False)})"

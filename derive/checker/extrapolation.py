@@ -1,0 +1,93 @@
+"""The limit of partial sums that converge slowly. Errors are estimated from two orders of a method."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import accumulate
+
+from flint import acb, acb_mat, arb, fmpz
+
+from derive.checker.values import Divergent, Unresolved, check_time, with_error
+
+Method = Callable[[Sequence[acb]], acb]
+
+
+def extrapolate(term: Callable[[int], acb], bits: int, *, start: int = 0, logarithms: int = 0) -> acb:
+    """The sum of term(0), term(1), ...; the terms from `start` on are regular. Needs 5 `bits` of precision."""
+    terms: list[acb] = []
+    for count, method in _methods(bits, logarithms, start):
+        terms += [term(k) for k in range(len(terms), start + count)]
+        head, tail = sum(terms[:start], acb(0)), [t.mid() for t in terms[start : start + count]]
+        with suppress(ZeroDivisionError):
+            rough, fine = method(tail[: count * 7 // 8 // 12 * 12]), method(tail)
+            size = max(abs(t).mid() for t in tail) + abs(head).mid()
+            error = abs(fine - rough) + sum(t.rad() for t in terms)
+            if error < size * arb(2) ** -bits:
+                _require_approach(tail, fine)
+                error += size * arb(2) ** (-bits - 20)
+                return with_error(head + fine.mid(), error)
+    raise Unresolved("the extrapolation of a series did not settle")
+
+
+def _methods(bits: int, logarithms: int, start: int) -> Iterator[tuple[int, Method]]:
+    count = (bits * 5 // 10 // 12 + 1) * 12
+    yield count, partial(_levin, block=1)
+    if logarithms:
+        yield 12 * count, partial(_fit, logarithms=logarithms, unknowns=bits // 8)
+    for block in (2, 4, 6):
+        yield count * block, partial(_levin, block=block)
+    yield 3 * count, _epsilon
+
+
+def _require_approach(terms: Sequence[acb], limit: acb) -> None:
+    """These methods also give a value to many series that diverge."""
+    gaps = [abs(total - limit).mid() for total in accumulate(terms)]
+    quarter = len(gaps) // 4
+    if max(gaps[3 * quarter :]) > 0.95 * max(gaps[quarter : 2 * quarter]):
+        raise Divergent("the partial sums do not converge")
+
+
+def _levin(terms: Sequence[acb], block: int) -> acb:
+    """Levin's u-transform, of the terms in blocks that even out a periodic pattern."""
+    blocks = [sum(terms[k : k + block], acb(0)) for k in range(0, len(terms), block)]
+    totals = list(accumulate(blocks))
+    skipped = 2
+    order = len(blocks) - skipped - 1
+    top = bottom = acb(0)
+    for j in range(order + 1):
+        n = skipped + j
+        weight = (-1) ** j * fmpz.bin_uiui(order, j) * fmpz(n + 1) ** (order - 2) / blocks[n]
+        top, bottom = top + weight * totals[n], bottom + weight
+    return top / bottom
+
+
+def _epsilon(terms: Sequence[acb]) -> acb:
+    """Wynn's algorithm, for terms that oscillate with any period."""
+    current = list(accumulate(term for term in terms if not term.is_zero()))
+    previous, best = [acb(0)] * (len(current) + 1), acb("nan")
+    for column in range(len(current)):
+        check_time()
+        if column % 2 == 0:
+            best = current[-1]
+        following = [
+            (previous[k + 1] + 1 / (current[k + 1] - current[k])).mid() for k in range(len(current) - 1)
+        ]
+        if not all(entry.is_finite() for entry in following):
+            break
+        previous, current = current, following
+    return best
+
+
+def _fit(terms: Sequence[acb], logarithms: int, unknowns: int) -> acb:
+    """Fit the partial sums by a constant and terms log(n)**m / n**j, as Euler sums need."""
+    totals, rows, values = list(accumulate(terms)), [], []
+    size = 1 + unknowns * (logarithms + 1)
+    stride = max(2, len(terms) // (2 * size) // 2 * 2)
+    for n in range(len(terms), len(terms) - stride * size, -stride):
+        shrink, logarithm = acb(len(terms)) / n, acb(n).log()
+        rows.append(
+            [1] + [shrink**j * logarithm**m for j in range(1, unknowns + 1) for m in range(logarithms + 1)]
+        )
+        values.append([totals[n - 1]])
+    check_time()
+    return acb_mat(rows).solve(acb_mat(values), algorithm="approx")[0, 0]

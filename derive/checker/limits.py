@@ -1,0 +1,75 @@
+"""Limits, estimated by evaluating very near the point at high precision."""
+
+from collections.abc import Callable
+
+import sympy as sp
+from flint import acb, arb, ctx, fmpq
+
+from derive.checker.balls import Program, Scope, ScopedRule, function_of, midpoints, note_estimate
+from derive.checker.values import Divergent, NoValue, Unresolved, Value, ball, precision, with_error
+
+APPROACH = "values very near a limit's point"
+_MOST_BITS = 40_000
+
+
+def limit(expr: sp.Limit) -> ScopedRule:
+    body, variable, point, side = expr.args
+    f = function_of(body, variable)
+    infinite = point in (sp.oo, -sp.oo)
+    centre = None if infinite else Program([point])
+    directions = [1 if point is sp.oo else -1] if infinite else [{"+": 1, "-": -1}[s] for s in str(side)]
+
+    def near(scope: Scope, direction: int, depth: int, turn: int) -> acb:
+        """At a distance of about 2**-depth, in no simple ratio to the other turns."""
+        if centre is None and variable.is_integer and depth < _MOST_BITS:
+            return ball(f(scope, fmpq(2**depth + turn) * direction))
+        distance = acb(2) ** -depth * acb(2 + turn).log() * direction
+        return ball(f(scope, 1 / distance if centre is None else centre.run(scope)[0] + distance))
+
+    def rule(scope: Scope) -> Value:
+        note_estimate(APPROACH)
+        exact = midpoints(scope)
+        first, *others = (_approach(lambda *at, d=d: near(exact, d, *at)) for d in directions)
+        if not all(first.overlaps(other) for other in others):
+            raise Divergent("a limit differs from the left and from the right")
+        return first
+
+    return rule
+
+
+def _approach(near: Callable[..., acb]) -> acb:
+    bits = min(ctx.prec - 60, 1000)
+    values: list[acb] = []
+    # The last depth is for the logarithm's slow approach.
+    for depth in (bits + 30, 4 * bits, 2 ** (bits + 30)):
+        try:
+            values = [_resolved(near, depth * k, k, bits) for k in (1, 2, 3)]
+        except NoValue:
+            continue
+        first, second = abs(values[1] - values[0]), abs(values[2] - values[1])
+        size = abs(values[2])
+        vanishes = (
+            size <= abs(values[1]) < arb(2) ** -bits or max(abs(v).mid() for v in values) < arb(2) ** -bits
+        )
+        if first + second <= size * arb(2) ** -bits:
+            return with_error(values[2], size * arb(2) ** -bits)
+        if vanishes:
+            return with_error(values[2], 4 * (first + second + size))
+    if values and abs(values[2]) > abs(values[1]) > abs(values[0]) > 2**100:
+        raise Divergent("a limit is infinite")
+    raise Unresolved("a limit does not settle")
+
+
+def _resolved(near: Callable[..., acb], depth: int, turn: int, bits: int) -> acb:
+    """Cancellation near the point costs a multiple of the depth."""
+    for working in (3 * bits, 12 * bits, 40 * bits):
+        with precision(min(working, _MOST_BITS)):
+            try:
+                value = near(depth, turn)
+            except Unresolved:
+                raise
+            except NoValue:
+                continue
+        if value.rel_accuracy_bits() > bits + 10 or value.rad() < arb(2) ** (-8 * bits):
+            return value
+    raise NoValue("too much cancellation")

@@ -1,0 +1,223 @@
+"""Exact proofs: a normal form that is zero in each case of the domain, and induction on top of that."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from derive.checker.claim import Claim
+from derive.checker.domain import Domain
+from derive.checker.exact.cases import Case, Split
+from derive.checker.exact.field import Element, GiveUp, Nowhere, Poly, Restart
+from derive.checker.exact.normal import Normaliser
+from derive.checker.exact.signs import ANY, Signs
+from derive.checker.exact.tower import Tower
+from derive.checker.exact.words import WordAlgebra, written_out
+from derive.checker.exact.zero import vanishes
+from derive.checker.landmarks import JUMPS
+
+T = TypeVar("T")
+FEW_CASES, MANY_CASES = 16, 400
+_MOST_RESTARTS = 24
+
+
+@dataclass(frozen=True)
+class Proof:
+    method: str
+    conditions: tuple[sp.Basic, ...] = ()
+
+
+class Prover:
+    def __init__(self, claim: Claim) -> None:
+        self.claim = claim
+        self.jumps = claim.has(*JUMPS, sp.arg, sp.atan2)
+        self.choices: dict[Any, Any] = {"bounded": bool(claim.domain.narrowed)}
+        self.wants_split = False
+        # A parity is not a bound, so it enters as a substitution.
+        parities = [
+            node for node in claim.nodes if node.is_Symbol and node.is_integer and node.is_even is not None
+        ]
+        pins = (
+            (s, 2 * sp.Dummy("m", integer=True) + int(s.is_odd)) for s in parities if isinstance(s, sp.Symbol)
+        )
+        self.whole = Case(pins=tuple(pins))
+
+    def run(self, job: Callable[[Normaliser], T], case: Case | None = None, *, may_split: bool = False) -> T:
+        """Do the job in a fresh tower, again whenever one of its choices is revised."""
+        for _ in range(_MOST_RESTARTS):
+            tower = Tower(self.choices, case or self.whole, may_split=may_split, jumps=self.jumps)
+            try:
+                normaliser = Normaliser(tower, self.claim.domain)
+                normaliser.enter_case()
+                return job(normaliser)
+            except Restart:
+                continue
+            except RecursionError:
+                break
+            finally:
+                self.wants_split |= tower.wants_split
+        raise GiveUp
+
+    def by_normal_form(self, most_cases: int, start: Case | None = None) -> Proof | None:
+        try:
+            conditions = self.run(self._conditions_if_equal, start)
+            if conditions is not None:
+                return Proof("the difference reduces to zero", tuple(conditions))
+            return self._by_cases(most_cases, start or self.whole) if self.wants_split else None
+        except (GiveUp, Nowhere):
+            return None
+
+    def _by_cases(self, most: int, start: Case) -> Proof | None:
+        pending, proved = [start], 0
+        conditions: dict[sp.Basic, None] = {}
+        for _ in range(2 * most):
+            try:
+                found = self.run(self._conditions_if_equal, pending.pop(), may_split=True)
+                if found is None:
+                    return None
+                conditions |= dict.fromkeys(found)
+                proved += 1
+            except Split as split:
+                pending += split.cases
+            except Nowhere:
+                pass
+            if not pending:
+                method = f"the difference reduces to zero in each of {proved} cases"
+                return Proof(method, tuple(conditions)) if proved else None
+        return None
+
+    def _conditions_if_equal(self, normaliser: Normaliser) -> list[sp.Basic] | None:
+        lhs, rhs = self.claim.sides
+        if isinstance(lhs, sp.MatrixBase) and isinstance(rhs, sp.MatrixBase):
+            pairs = list(zip(lhs, rhs, strict=True))
+        elif all(side.is_commutative and not side.is_Matrix for side in (lhs, rhs)):
+            pairs = [(lhs, rhs)]
+        else:
+            gaps = WordAlgebra(normaliser).difference(lhs, rhs)
+            return [] if all(vanishes(normaliser.tower, gap.num) for gap in gaps) else None
+        values = [(normaliser.of(a), normaliser.of(b)) for a, b in pairs]
+        if not all(a.equals(b) or vanishes(normaliser.tower, (a - b).num) for a, b in values):
+            return None
+        return cancelled_factors(normaliser, [value for value, _ in values])
+
+    def by_induction(self) -> Proof | None:
+        """On an integer that ends a sum or a product."""
+        limits = (
+            limit
+            for node in self.claim.nodes
+            if isinstance(node, sp.Sum | sp.Product)
+            for limit in node.limits
+        )
+        ends = {symbol for limit in limits for symbol in limit[2].free_symbols}
+        free = self.claim.lhs.free_symbols | self.claim.rhs.free_symbols
+        domain = self.claim.domain
+        for n in sorted(ends & free, key=sp.default_sort_key) if not self.claim.lhs.is_Matrix else ():
+            starts = [sp.floor(e.value) + 1 if e.strict else sp.ceiling(e.value) for e in domain[n].lows]
+            tied = any(n in known.depends_on for known in domain.narrowed.values()) or domain[n].depends_on
+            if tied or not domain[n].integer or self.whole.pins or (domain[n].nonzero and not starts):
+                continue
+            try:
+                step = self.run(
+                    lambda normaliser, n=n: self._step(normaliser, n, both_ways=not domain[n].lows)
+                )  # type: ignore[misc]
+            except (GiveUp, Nowhere):
+                continue
+            base = (
+                self.by_normal_form(FEW_CASES, Case().pinning(n, max(starts, default=sp.S.Zero)))
+                if step
+                else None
+            )
+            if base and not (domain[n].nonzero and max(starts) < 1):
+                return Proof(f"by induction on {n}", base.conditions)
+        return None
+
+    def _step(self, normaliser: Normaliser, n: sp.Symbol, *, both_ways: bool) -> bool:
+        """Whether the difference at n + 1 is a finite multiple of the difference at n."""
+        tower, ring = normaliser.tower, normaliser.tower.field
+        now, then = (
+            at.of(self.claim.lhs) - at.of(self.claim.rhs)
+            for at in (normaliser, normaliser.binding({n: normaliser.of(n) + 1}))
+        )
+
+        def is_safe(poly: Poly) -> bool:
+            """Zero for no n, unless for isolated values of a continuous symbol."""
+            factors = (ring.whole(factor) for factor, _ in ring.factor(poly)[1])
+            whole = (f for f in factors if all(self.claim.domain[s].integer for s in f.symbols) or self.jumps)
+            return all(n not in f.symbols or tower.signs.is_nonzero(f.num) for f in whole)
+
+        if not all(is_safe(divisor.num) for divisor in normaliser.divisors) or not is_safe(now.den):
+            return False
+        if vanishes(tower, (then - now).num):
+            return True
+        ratio = then / now
+        unknown = [g for g in ratio.generators if isinstance(g.expr, sp.Sum | sp.Product)]
+        return not unknown and is_safe(ratio.den) and (not both_ways or is_safe(ratio.num))
+
+    def residual(self) -> sp.Expr | None:
+        """The difference of the sides with all that cancels taken out."""
+        try:
+            return self.run(lambda at: (at.of(self.claim.lhs) - at.of(self.claim.rhs)).expr)
+        except (GiveUp, Nowhere):
+            return None
+
+
+def cancelled_factors(normaliser: Normaliser, values: list[Element]) -> list[sp.Basic]:
+    """That each factor which was divided by, and is gone from the result, is not zero."""
+    tower, ring = normaliser.tower, normaliser.tower.field
+    pending = [divisor.num for divisor in normaliser.divisors if not divisor.num.is_constant()]
+    factors: dict[str, Poly] = {}
+    while pending:
+        for factor, _ in ring.factor(pending.pop())[1]:
+            generator = ring.used(factor)[0]
+            if factor == generator.poly and generator.radicand is not None:
+                pending.append(generator.radicand.num)
+            else:
+                factors[str(factor)] = factor
+    return [
+        _nonzero(normaliser, factor)
+        for _, factor in sorted(factors.items())
+        if not any((value.den % factor).is_zero() for value in values)
+        and not tower.signs.is_nonzero(factor)
+        and all(isinstance(symbol, sp.Symbol) for symbol in ring.whole(factor).symbols)
+    ]
+
+
+def _nonzero(normaliser: Normaliser, factor: Poly) -> sp.Basic:
+    ring = normaliser.tower.field
+    generator, *others = ring.used(factor)
+    if not others and factor.total_degree() == 1:
+        root = ring.whole(generator.poly - factor / factor.leading_coefficient())
+        return sp.Ne(generator.expr, root.expr, evaluate=False)
+    return sp.Ne(ring.expression(factor), 0, evaluate=False)
+
+
+def exact_proof(claim: Claim, most_cases: int = FEW_CASES) -> Proof | None:
+    prover = Prover(claim)
+    if claim.lhs.is_Matrix and claim.lhs.shape != claim.rhs.shape:
+        return None
+    proof = prover.by_normal_form(most_cases)
+    if proof is None and claim.has(sp.Sum, sp.Product):
+        proof = prover.by_induction()
+    if proof is None and any(
+        node.is_Matrix and not isinstance(node, sp.MatrixBase) for node in claim.nodes
+    ) | claim.has(sp.Trace, sp.Determinant):
+        proof = Prover(claim.mapped(written_out)).by_normal_form(most_cases)
+    return proof
+
+
+def sign_of(expr: sp.Expr, domain: Any = None) -> Signs:
+    """The signs, among -1, 0 and 1, that an expression may take; all three unless it is known to be real."""
+    prover = Prover(Claim(expr, sp.S.Zero, Domain.of(domain)).prepared())
+
+    def signs(normaliser: Normaliser) -> Signs:
+        known = normaliser.tower.signs.of(normaliser.of(prover.claim.lhs)) or ANY
+        # x**a is taken to be positive, by continuity, though it is zero at x = 0.
+        powers = (node for node in prover.claim.nodes if node.is_Pow and not node.exp.is_Rational)
+        may_vanish = any(not normaliser.tower.signs.is_nonzero(normaliser.of(p.base).num) for p in powers)
+        return known | {0} if may_vanish else known
+
+    try:
+        return prover.run(signs)
+    except (GiveUp, Nowhere):
+        return ANY

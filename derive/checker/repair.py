@@ -1,0 +1,214 @@
+"""Looks for one small edit, or one missing assumption, with which a false claim holds."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, islice
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from derive.checker.balls import Program, Scope, scope_at
+from derive.checker.claim import Claim
+from derive.checker.comparison import Outcome
+from derive.checker.domain import Domain, End
+from derive.checker.edits import HOLE, Edit, edits, tunings
+from derive.checker.evidence import Evidence
+from derive.checker.inputs import exact_floats, nodes
+from derive.checker.landmarks import Landmarks
+from derive.checker.matrices import entries
+from derive.checker.proof import Prover
+from derive.checker.values import NoValue, Unsupported, ball, precision, rational, simplest_between, to_sympy
+from derive.checker.verdict import Repair, Status
+
+Judge = Callable[[Claim], Status]
+_HOLDS = (Status.PROVED, Status.CONFIRMED)
+_SIDES = ("left", "right")
+# The search is bounded by the number of nodes that it lays out, and of full checks.
+_MOST_NODES, _MOST_CHECKS = 40_000, 10
+_BITS = 256
+
+
+def search_repair(claim: Claim, judge: Judge) -> Repair | None:
+    search = _Search(claim.mapped(exact_floats))
+    candidates = chain(search.assumptions(), search.edits(), search.missing_terms())
+    for repair, repaired in islice(candidates, _MOST_CHECKS):
+        with suppress(Unsupported):
+            if judge(repaired) in _HOLDS:
+                return repair
+    return None
+
+
+class _Search:
+    def __init__(self, claim: Claim) -> None:
+        self.claim, self.prepared = claim, claim.prepared()
+        self.evidence = Evidence(self.prepared)
+        sampler = self.evidence.sampler
+        points = chain(sampler.generic(2 if self.evidence.is_costly else 4), sampler.simple(1))
+        readings = map(self.evidence.comparer.glance, points)
+        self.readings = [r for r in readings if r.outcome in (Outcome.AGREE, Outcome.DIFFER)]
+        self.readings.sort(key=lambda reading: reading.outcome is Outcome.AGREE)
+        self.budget = _MOST_NODES
+
+    def assumptions(self) -> Iterator[tuple[Repair, Claim]]:
+        for text, domain in self._narrower_domains():
+            evidence = Evidence(replace(self.prepared, domain=domain))
+            sampler, count = evidence.sampler, 1 if evidence.is_costly else 6
+            points = chain(sampler.generic(count), sampler.varied(2 * count))
+            if evidence.glance(points) is None and evidence.first(Outcome.AGREE):
+                yield Repair(f"it would hold for {text}"), replace(self.claim, domain=domain)
+
+    def _narrower_domains(self) -> Iterator[tuple[str, Domain]]:
+        """Weakest assumption first."""
+        domain, sampler, zero = self.prepared.domain, self.evidence.sampler, End(sp.S.Zero, strict=True)
+        symbols = [s for s in sampler.symbols if s.is_commutative and s not in sampler.sizes][:6]
+        if self.prepared.has(sp.Function, sp.Max, sp.Min, sp.Sum, sp.Product, sp.Integral, sp.Limit) or any(
+            node.is_Pow and not node.exp.is_Integer for node in self.prepared.nodes
+        ):
+            for ends, wording in (
+                ((None, None), "real {}"),
+                ((zero, None), "{} > 0"),
+                ((None, zero), "{} < 0"),
+            ):
+                open_ = [
+                    s
+                    for s in symbols
+                    if not (domain[s].lows or domain[s].highs if any(ends) else domain[s].real)
+                ]
+                for group in [[s] for s in open_] + [open_] * (len(open_) > 1):
+                    narrower = domain
+                    for symbol in group:
+                        narrower = narrower.within(symbol, *ends)
+                    yield " and ".join(map(wording.format, group)), narrower
+            yield from ((f"integer {s}", domain.whole(s)) for s in symbols if not domain[s].integer)
+            if len(symbols) == 1 and not self.evidence.is_costly and not domain[symbols[0]].integer:
+                yield from self._intervals(symbols[0])
+
+    def _intervals(self, x: sp.Symbol) -> Iterator[tuple[str, Domain]]:
+        """Between the claim's own kinks: rays first, then the widest stretch around zero."""
+        with precision(_BITS):
+            marks = Landmarks(self.prepared.sides, x).along({}, periods=2)
+            values = [value for mark in marks if (value := _recognised(acb(mark), turns=True)) is not None]
+        values = sorted(values, key=abs)[:6]
+        spans = [(None, v) for v in sorted(values, reverse=True)] + [(v, None) for v in sorted(values)]
+        inner = [(a, b) for a in values for b in values if a < b and a <= 0 <= b]
+        for low, high in spans + sorted(inner, key=lambda span: span[0] - span[1]):
+            text = (
+                f"{x} > {low}"
+                if high is None
+                else f"{x} < {high}"
+                if low is None
+                else f"{low} < {x} < {high}"
+            )
+            ends = (None if end is None else End(end, strict=True) for end in (low, high))
+            yield text, self.prepared.domain.within(x, *ends)
+
+    def edits(self) -> Iterator[tuple[Repair, Claim]]:
+        if not self.readings or self.readings[0].outcome is Outcome.AGREE:
+            return
+        sides = [side for side in (1, 0) if not _is_costly(self.claim.sides[side])]
+        symbols = self.evidence.sampler.symbols
+        for side in sides:
+            for edit in edits(self.claim.sides[side], symbols, signs_only=True):
+                yield from self._if_it_fits(side, edit)
+        for side in sides:
+            for tuning in tunings(self.claim.sides[side]):
+                if (value := self._solve(side, tuning.expr, tuning.start)) is not None:
+                    yield from self._if_it_fits(side, tuning.settled(value))
+        for side in sides:
+            for edit in edits(self.claim.sides[side], symbols, signs_only=False):
+                yield from self._if_it_fits(side, edit)
+
+    def missing_terms(self) -> Iterator[tuple[Repair, Claim]]:
+        """What is left of the difference, or of the ratio, if that is short."""
+        lhs, rhs = self.claim.sides
+        if lhs.is_Matrix or self.prepared.readings != self.claim.readings and self.claim.has(sp.Integral):
+            return
+        size = len(self.claim.nodes)
+        for wording, combine, undo in (
+            ("the factor {}", sp.Mul, 1 / rhs),
+            ("the term {} added", sp.Add, -rhs),
+        ):
+            whole = Claim(combine(lhs, undo, evaluate=False), sp.S.Zero, self.prepared.domain)
+            rest = Prover(whole.prepared()).residual() if rhs != 0 and lhs != 0 or combine is sp.Add else None
+            if rest is None or rest.is_Add or rest.has(sp.Dummy) or rest in (lhs, -rhs, lhs / rhs):
+                continue
+            if len(list(nodes(rest))) <= min(10, max(4, size // 2)):
+                repaired = combine(rhs, rest)
+                text = f"it would hold with {wording.format(rest)} on the right"
+                yield Repair(text, rhs=repaired), replace(self.claim, rhs=repaired)
+
+    def _program(self, side: int, expr: sp.Basic) -> Program | None:
+        self.budget -= len(self.claim.nodes)
+        if self.budget < 0:
+            return None
+        edited = self._with(side, expr)
+        if edited.has(sp.Derivative, sp.Integral):
+            self.budget -= 20 * len(self.claim.nodes)
+            edited = edited.with_calculus_done()
+        with suppress(Unsupported):
+            return Program([edited.sides[side]])
+        return None
+
+    def _with(self, side: int, expr: sp.Basic) -> Claim:
+        return replace(self.claim, rhs=expr) if side else replace(self.claim, lhs=expr)
+
+    def _if_it_fits(self, side: int, edit: Edit) -> Iterator[tuple[Repair, Claim]]:
+        program = self._program(side, edit.trial)
+        if program is None:
+            return
+        try:
+            with precision(_BITS):
+                for reading in self.readings:
+                    value, target = program.run(scope_at(reading.point))[0], reading.values[1 - side]
+                    if any(a - b != 0 for a, b in zip(entries(value), entries(target), strict=False)):
+                        return
+        except (NoValue, Unsupported, ValueError):
+            return
+        expr = edit.result()
+        text = f"it would hold with {edit.describe()} on the {_SIDES[side]}"
+        yield Repair(text, lhs=None if side else expr, rhs=expr if side else None), self._with(side, expr)
+
+    def _solve(self, side: int, expr: sp.Basic, start: sp.Rational) -> sp.Expr | None:
+        """The secant method, for the number in the hole that closes the gap at the first point."""
+        program, reading = self._program(side, expr), self.readings[0]
+        if program is None:
+            return None
+        with precision(_BITS), suppress(NoValue, Unsupported):
+            scope: Scope = scope_at(reading.point)
+
+            def gap(t: acb) -> acb:
+                value = program.run(scope | {HOLE: t})[0]
+                pairs = zip(entries(value), entries(reading.values[1 - side]), strict=False)
+                return sum((ball(a - b) * (k + 1) ** 2 for k, (a, b) in enumerate(pairs)), acb(0)).mid()
+
+            a = acb(fmpq(start.p, start.q)).mid()
+            b = (a * 1.0625).mid()
+            fa = gap(a)
+            for _ in range(30):
+                fb = gap(b)
+                a, fa, b = b, fb, (b - fb * (b - a) / (fb - fa)).mid()
+                if not b.is_finite() or abs(b) > 1e30:
+                    break
+                if abs(b - a) <= abs(b) * 1e-25:
+                    return _recognised(b)
+        return None
+
+
+def _is_costly(side: sp.Basic) -> bool:
+    definite = (node for node in nodes(side) if isinstance(node, sp.Integral) and len(node.limits[-1]) == 3)
+    return bool(side.has(sp.Limit, sp.oo, -sp.oo)) or any(definite)
+
+
+def _recognised(value: acb, *, turns: bool = False) -> sp.Expr | None:
+    """As a simple rational, or with `turns` a simple multiple of pi."""
+    if abs(value.imag) > abs(value.real) * 1e-15:
+        return None
+    if value.real.is_zero():
+        return sp.S.Zero
+    for unit, size in ((sp.S.One, arb(1)), (sp.pi, arb.pi()))[: 1 + turns]:
+        number = rational(value.real / size)
+        simple = simplest_between(number - abs(number) / 10**17, number + abs(number) / 10**17)
+        if abs(simple.p) * simple.q < 10**11:
+            return to_sympy(simple) * unit
+    return None

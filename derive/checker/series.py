@@ -1,0 +1,154 @@
+"""Sums and products in ball arithmetic. An infinite one has an estimated error."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, cached_property
+
+import sympy as sp
+from flint import acb, acb_mat, arb, ctx, fmpq
+
+from derive.checker import functions
+from derive.checker.balls import Program, Scope, midpoints, note_estimate
+from derive.checker.extrapolation import extrapolate
+from derive.checker.landmarks import Landmarks
+from derive.checker.values import (
+    Divergent,
+    NoValue,
+    Undefined,
+    Unresolved,
+    Unsupported,
+    Value,
+    ball,
+    integer,
+    precision,
+    with_error,
+)
+
+SERIES = "an estimate of a series' tail"
+_MOST_TERMS = 200_000
+_MOST_DIRECT_TERMS = 4000
+_MOST_EXTRAPOLATED_BITS = 700
+Term = Callable[[int], acb]
+
+
+class Series:
+    def __init__(
+        self, body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr, *, product: bool
+    ) -> None:
+        if low is sp.oo or high is -sp.oo:
+            raise Unsupported("a sum that runs down from infinity has no numerical value")
+        self.body, self.index, self.product = body, index, product
+        self.program = Program([body])
+        self.low, self.high = (None if end in (sp.oo, -sp.oo) else Program([end]) for end in (low, high))
+
+    def __call__(self, scope: Scope) -> Value:
+        low, high = (None if end is None else end.run(scope)[0] for end in (self.low, self.high))
+        if low is not None and high is not None:
+            return self._finite(scope, low, integer(high - low) + 1)
+        note_estimate(SERIES)
+        total = acb(0)
+        if high is None:
+            total += self._infinite(scope, fmpq(0) if low is None else low, 1)
+        if low is None:
+            total += self._infinite(scope, fmpq(-1) if high is None else high, -1)
+        return total.exp() if self.product else total
+
+    def _finite(self, scope: Scope, low: Value, count: int) -> Value:
+        if count < 0:  # Karr's convention, which is SymPy's
+            reverse = self._finite(scope, low + count, -count)
+            return functions.power(reverse, fmpq(-1)) if self.product else -reverse
+        if count > _MOST_TERMS:
+            raise NoValue("too many terms")
+        combine = functions.multiply if self.product else functions.add
+        total = fmpq(int(self.product))
+        for k in range(count):
+            term = self.program.run(scope | {self.index: low + k}, measure=k in (0, count - 1))[0]
+            total = combine(total, term) if k else term
+        return total
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return Landmarks([self.body], self.index)
+
+    def _terms(self, scope: Scope, first: Value, step: int) -> Term:
+        @cache
+        def term(k: int) -> acb:
+            value = ball(self.program.run(scope | {self.index: first + step * k})[0])
+            if type(value) is acb_mat:
+                raise Unsupported("an infinite sum of matrices has no numerical value")
+            if self.product and value.contains(0):
+                raise Unresolved("a factor of an infinite product may be zero")
+            return value.log() if self.product else value
+
+        return term
+
+    def _infinite(self, scope: Scope, first: Value, step: int) -> acb:
+        marks = self._landmarks.along(scope, periods=0)
+        start = max([0, *(int(((mark - integer(first)) * step).ceil()) + 1 for mark in marks)])
+        if start > _MOST_DIRECT_TERMS:
+            raise Unresolved("a series changes its character too far out")
+        term = self._terms(scope, first, step)
+        _require_decay(term)
+        total = _directly(term, start)
+        if total is not None:
+            return total
+        bits = min(ctx.prec - 90, _MOST_EXTRAPOLATED_BITS)
+        with precision(5 * bits + 200):
+            term = self._terms(midpoints(scope), first, step)
+            total = extrapolate(
+                term, bits, start=start, logarithms=min(2, _logarithms(self.body, self.index))
+            )
+        return with_error(total, abs(total) * arb(2) ** -bits)
+
+
+def _logarithms(expr: sp.Basic, index: sp.Symbol) -> int:
+    """The highest power of log(index) to expect in the partial sums."""
+    if isinstance(expr, sp.log | sp.harmonic | sp.polygamma | sp.Sum):
+        return int(expr.has(index))
+    if expr.is_Pow and expr.exp.is_Integer:
+        return _logarithms(expr.base, index) * max(0, int(expr.exp))
+    counts = [_logarithms(arg, index) for arg in expr.args]
+    return sum(counts) if expr.is_Mul else max(counts, default=0)
+
+
+def _require_decay(term: Term) -> None:
+    """Far out, terms of one direction must fall faster than 1/k, and the others must fall."""
+    sizes = []
+    for place in (2**40, 2**80):
+        try:
+            terms = [term(place + k) for k in range(12)]
+        except NoValue:
+            return
+        size = sum(abs(t) for t in terms)
+        one_way = abs(sum(terms)) > 0.9 * size
+        sizes.append((size, size * place if one_way else size))
+    if sizes[0][0] > 0 and (sizes[1][0] > 0.9 * sizes[0][0] or sizes[1][1] > 0.99 * sizes[0][1]):
+        raise Divergent("a series diverges")
+
+
+def _directly(term: Term, start: int) -> acb | None:
+    """Where the terms fall at least as fast as a geometric series."""
+    total, largest, quiet = acb(0), arb(0), 0
+    tiny = arb(2) ** (20 - ctx.prec)
+    for k in range(start + _MOST_DIRECT_TERMS):
+        value = term(k)
+        total += value
+        largest = max(largest, abs(value).mid())
+        quiet = quiet + 1 if abs(value).mid() <= largest * tiny else 0
+        if quiet >= 16 and k > start:
+            return with_error(total, largest * tiny * 1024) if _stays_below(term, k, largest * tiny) else None
+        if k == start + 60 and not _stays_below(term, _MOST_DIRECT_TERMS // 2, largest * tiny, probes=1):
+            return None
+    return None
+
+
+def _stays_below(term: Term, place: int, level: arb, probes: int = 40) -> bool:
+    for doubling in range(1, probes + 1):
+        for k in range(4):
+            with suppress(NoValue):
+                try:
+                    if abs(term(place * 2**doubling + k)) * 2**doubling > level * 4:
+                        return False
+                except Undefined:
+                    return False
+    return True
