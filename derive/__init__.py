@@ -14,9 +14,11 @@ __all__ = [
     "ReadError",
     "Root",
     "Verdict",
+    "assert_stands",
     "bound",
     "code",
     "compile",
+    "export",
     "load",
     "mechanics",
     "parse",
@@ -30,9 +32,11 @@ _HOMES = {
     "ReadError": "derive.errors",
     "Root": "export.root",
     "Verdict": "derive.checker.verdict",
+    "assert_stands": "derive.testing",
     "bound": "derive.checker.bounds",
     "code": "derive.outputs.source",
     "compile": "derive.outputs.numeric",
+    "export": "derive.outputs.documents",
     "load": "derive.loading",
     "parse": "derive.reader",
     "verify": "derive.checker.identity",
@@ -45,10 +49,12 @@ if TYPE_CHECKING:
     from derive.checker.verdict import Verdict
     from derive.errors import DeriveError, ReadError
     from derive.loading import load
+    from derive.outputs.documents import export
     from derive.outputs.numeric import compile
     from derive.outputs.source import code
     from derive.reader import parse
     from derive.steps.derivation import Derivation
+    from derive.testing import assert_stands
     from export.root import Root
 else:
 
