@@ -74,13 +74,13 @@ class Collector:
         self._level = level
         self._assumptions = {latex: own for latex, own in self._assumptions.items() if own < level}
 
-    def directive(self, token: Token, latex: str | None = None) -> None:
+    def directive(self, token: Token) -> None:
         """A comment after formulas on their line is about them; on a line of its own, about what follows."""
         beside = self._ending_there if _line(token) == self._last_line else []
-        self._obey(token, latex or token.text, beside)
+        self._obey(token, beside)
 
-    def _obey(self, token: Token, text: str, drafts: list[_Draft]) -> None:
-        word, rest = re.split(r"\W|$", text, maxsplit=1)
+    def _obey(self, token: Token, drafts: list[_Draft]) -> None:
+        word, rest = re.split(r"\W|$", token.text, maxsplit=1)
         word, rest = word.lower(), rest.replace("$", "").strip()
         if word == "assume" and rest:
             self._assumptions.setdefault(rest, self._level)
@@ -117,7 +117,7 @@ class Collector:
         self._drafts.append(draft)
         self._prose = []
         for token in directives:
-            self._obey(token, token.text, [draft])
+            self._obey(token, [draft])
 
     def closed_at(self, closer: Token) -> None:
         """Notes where the formula just given ends."""

@@ -54,8 +54,15 @@ def decode(data: bytes, name: str) -> tuple[str, str | None]:
     text, guess = _decode(data, name)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     controls = len(re.findall(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]", text))
-    if "\0" in text or text.startswith(("%PDF-", "PK\x03\x04", "{\\rtf")) or controls > 4 + len(text) // 100:
+    if (
+        text.count("\0") > 4
+        or text.startswith(("%PDF-", "PK\x03\x04", "{\\rtf"))
+        or controls > 4 + len(text) // 100
+    ):
         raise DeriveError(f"{name}: is not plain text; give the source, as .tex, .md or .ipynb")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise DeriveError(f"{name}:{line}: holds a NUL character, as a damaged file does; remove it")
     return re.sub(r"\r\r\n|\r\n?", "\n", text), guess
 
 

@@ -50,6 +50,7 @@ _ARITY = {
     **dict.fromkeys(("\\sqrt", "\\hat", "\\bar", "\\tilde", "\\vec", "\\dot", "\\ddot", "\\overline"), 1),
     **dict.fromkeys(("\\widehat", "\\widetilde", "\\mathbf", "\\mathrm", "\\boldsymbol", "\\bm"), 1),
 }
+_OPERANDS = {"\\ifx": 2, "\\ifdefined": 1}  # named by the test, and not called
 _BARE_ENVIRONMENT = re.compile(rf"\\(end)?({'|'.join(DISPLAYS)})")
 
 
@@ -109,6 +110,8 @@ class Expander:
                 self._call(token, stream)
             elif token.kind in (Kind.COMMAND, Kind.BUILTIN):
                 self._handlers.get(token.text, self._command)(token, stream)
+            elif token.kind is Kind.DIRECTIVE:
+                self._directive(token)
             else:
                 if token.text in ("{", "}"):
                     self._scope(opens=token.text == "{")
@@ -127,6 +130,13 @@ class Expander:
             self._output.append(token.standing_for(f"\\{bare[1] or 'begin'}{{{bare[2]}}}", Kind.COMMAND))
         elif name not in _SILENT:
             self._output.append(token)
+
+    def _directive(self, token: Token) -> None:
+        """An assumption may use the author's macros."""
+        mark = len(self._output)
+        parts = tokenize(Source("", token.text), 0, len(token.text), set())
+        self._run(Stream(token.standing_for(t.text, t.kind) for t in parts if t.kind is not Kind.DIRECTIVE))
+        self._output[mark:] = [token._replace(text=text_of(self._output[mark:]))]
 
     def _scope(self, *, opens: bool) -> None:
         if opens:
@@ -205,6 +215,8 @@ class Expander:
 
     def _conditional(self, token: Token, stream: Stream) -> None:
         """Both branches are read where we cannot tell which one TeX takes."""
+        for _ in range(_OPERANDS.get(token.text, 0)):
+            stream.argument()
         holds = False if token.text == "\\if" and stream.accept("0") else self._flags.get(token.text)
         if holds is False and self._pass_branch(token, stream) == "\\fi":
             return

@@ -43,7 +43,7 @@ class _Finder:
         index = prose_start = 0
         while index < len(self._tokens):
             token = self._tokens[index]
-            opens = token.text in OPENERS or token.text == "$"
+            opens = token.text in OPENERS or (token.text == "$" and not self._is_column_type(index))
             if opens or (token.text == "\\ensuremath" and index + 1 in self._group_ends):
                 self._collector.prose(text_of(self._tokens[prose_start:index]))
                 index = prose_start = self._formula(index)
@@ -59,6 +59,17 @@ class _Finder:
 
     def _text(self, index: int) -> str:
         return self._tokens[index].text if index < len(self._tokens) else ""
+
+    def _is_column_type(self, index: int) -> bool:
+        """As in a table's >{$}c<{$}."""
+        return (
+            self._text(index - 2) in (">", "<")
+            and self._text(index - 1) == "{"
+            and (
+                self._text(index + 1) == "}"
+                or self._text(index + 1) + self._text(index + 2) == "\\displaystyle}"
+            )
+        )
 
     def _formula(self, index: int) -> int:
         """Collects the formula that opens here, and gives the index after it."""

@@ -33,6 +33,11 @@ _INLINE_END = re.compile(
 )
 _LABEL_AFTER = re.compile(r"[ \t]*(?:\{#([\w:.-]+)[^}\n]{0,80}\}|\(([\w:.-]+)\)(?=[ \t]*(?:\n|$)))")
 _MARKS = r"(?P<percent>(?<=\d) ?%(?![% ]*derive))|<!--(?P<comment>.{0,500}?)-->|&(?P<entity>lt|gt|amp);"
+_ESCAPES = r"|(?<!\\)\\(?=[_*])"  # x\_1, written so lest Markdown see emphasis
+_OPENERS = {
+    **OPENERS,
+    **{f"\\begin{{{name}}}": (f"\\end{{{name}}}", "align") for name in ("aligned", "split")},
+}
 _PRICE = re.compile(r"(?<=\d)\$|(?<=\d )\$\W|\$ ?[\d.,]++\w?(?![\w\\^+*/=-]| [=+\\-])")
 _MATH_FENCES = ("math", "{math}")
 _CODE_DIRECTIVES = re.compile(r"\{(?:code|literal|raw|eval|mermaid|r\b|python|julia|ojs|bash|sql|dot|=|\.)")
@@ -120,9 +125,8 @@ class MarkdownScanner:
             return None
         self._flush(event.start())
         if directive := DIRECTIVE.match(self._text[event.end() if html else event.start() : end].strip("-")):
-            self._collector.directive(
-                Token(Kind.DIRECTIVE, directive[1].strip(), self._source, event.start())
-            )
+            token = Token(Kind.DIRECTIVE, directive[1].strip(), self._source, event.start())
+            self._collector.directive(*self._expander.expand(Stream(iter([token]))))
         return end + 3 * html
 
     def _html(self, event: re.Match[str]) -> int | None:
@@ -152,9 +156,9 @@ class MarkdownScanner:
 
     def _opener(self, event: re.Match[str]) -> int | None:
         doubled = event[0].startswith("\\\\")
-        if (opener := event[0][doubled:]) not in OPENERS:
+        if (opener := event[0][doubled:]) not in _OPENERS:
             return None
-        closer, environment = OPENERS[opener]
+        closer, environment = _OPENERS[opener]
         closer = "\\" * doubled + closer
         start, is_environment = event.end(), opener.startswith("\\begin")
         end = self._find(re.escape(closer), start)
@@ -241,7 +245,7 @@ class MarkdownScanner:
 
     def _tokens(self, start: int, end: int, *, quoted: bool) -> Iterator[Token]:
         """Markdown's own marks are left out, and a % after a number is taken as meant: per cent."""
-        pattern = re.compile(_MARKS + r"|(?<=\n)(?:[ \t]*>)+" * quoted)
+        pattern = re.compile(_MARKS + _ESCAPES + r"|(?<=\n)(?:[ \t]*>)+" * quoted)
         for mark in pattern.finditer(self._text, start, end):
             yield from tokenize(self._source, start, mark.start(), set())
             here, start = Token(Kind.TEXT, "", self._source, mark.start()), mark.end()
@@ -297,7 +301,9 @@ def _blocks(source: Source) -> Iterator[tuple[int, _Block]]:
         start, end = map(source.offset_of_line, token.map)
         info = token.info.strip().lower()
         if token.type == "heading_open":
-            yield start, _Block("heading", end, int(token.tag[1]))
+            # A formula with a lone = or - on a line looks like an underlined heading.
+            if token.markup.startswith("#") or not re.search(r"\$\$|\\\[|\\begin", source.text[start:end]):
+                yield start, _Block("heading", end, int(token.tag[1]))
         elif token.type == "fence" and info in _MATH_FENCES:
             yield start, _Block("math", end)
         elif token.type == "fence" and info.startswith("{") and not _CODE_DIRECTIVES.match(info):

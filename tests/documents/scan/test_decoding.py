@@ -54,6 +54,11 @@ def test_refusals(data, cause):
         decode(data, "a.tex")
 
 
+def test_a_nul_is_placed():
+    with pytest.raises(DeriveError, match=r"a\.tex:2: holds a NUL"):
+        decode(b"Some text,\nand \0 more", "a.tex")
+
+
 def test_a_missing_file_and_a_foreign_one(tmp_path):
     with pytest.raises(DeriveError, match="no such file"):
         scan_file(tmp_path / "a.tex")

@@ -87,6 +87,8 @@ def test_macros(text, expected):
         *(rf"\begin{{{name}}} $1=2$ % \end{{{name}}}" for name in ("verbatim", "lstlisting", "comment")),
         r"\lstnewenvironment{code}{}{} \begin{code}$1=2$\end{code}",
         r"\iffalse \ifx\a\b $1=2$ \else $a \iff b$ \fi $1=2$ \fi",
+        r"\begin{tabular}{>{$}c<{$} >{$\displaystyle}l<{$}}",
+        r"\def\be{\begin{equation}} \ifx\be\undefined \fi \ifdefined\be \fi",
         r"\iftrue \else $1=2$ \fi \if0 $1=2$ \fi",
         r"\newif\ifdraft \ifdraft $1=2$ \fi \drafttrue \ifdraft \else $1=2$ \fi",
         r"\newcommand{\hide}[1]{} \hide{$1=2$} \newcommand{\unused}{$1=2$} \sout{$1=2$}",

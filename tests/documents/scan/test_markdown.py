@@ -41,6 +41,8 @@ def found(text, name="notes.md"):
         ("\\newcommand{\\x}{\nb}\n\n$a=\\x$", "a=\nb"),
         ("$0.05 = 5%$", r"0.05 = 5\%"),
         ("$a &lt; b$", "a < b"),
+        (r"$x\_1^\*$", "x_1^*"),
+        ("\\begin{aligned}a=b\\end{aligned}", "a=b"),
         (r"$\$5 = x \text{ if $y$}$", r"\$5 = x \text{ if $y$}"),
         ("---\ntitle: $1=2$\n---\n$a=b$", "a=b"),
     ],
@@ -106,6 +108,11 @@ def test_comments_and_headings():
         ("a", 1, ("x > 0",)),
         ("b", 2, ()),
     ]
+
+
+def test_a_lone_sign_in_a_formula_is_no_heading():
+    (formula,) = scan("# One\n$\\def\\x{y}$ <!-- derive: assume \\x > 0 -->\n\n$$\na\n=\nb\n$$").formulas
+    assert (formula.section, formula.assumptions) == (1, ("y > 0",))
 
 
 def notebook(*cells):
