@@ -1,0 +1,1 @@
+"""The parts of `consequence.follows`: elimination, real algebra, counterexamples, undefined functions."""
