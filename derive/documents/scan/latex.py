@@ -58,7 +58,7 @@ class _Finder:
         self._collector.prose(text_of(self._tokens[prose_start:]))
 
     def _text(self, index: int) -> str:
-        return self._tokens[index].text if index < len(self._tokens) else ""
+        return self._tokens[index].text if 0 <= index < len(self._tokens) else ""
 
     def _is_column_type(self, index: int) -> bool:
         """As in a table's >{$}c<{$}."""

@@ -33,7 +33,7 @@ _INLINE_END = re.compile(
 )
 _LABEL_AFTER = re.compile(r"[ \t]*(?:\{#([\w:.-]+)[^}\n]{0,80}\}|\(([\w:.-]+)\)(?=[ \t]*(?:\n|$)))")
 _MARKS = r"(?P<percent>(?<=\d) ?%(?![% ]*derive))|<!--(?P<comment>.{0,500}?)-->|&(?P<entity>lt|gt|amp);"
-_ESCAPES = r"|(?<!\\)\\(?=[_*])"  # x\_1, written so lest Markdown see emphasis
+_ESCAPES = r"|(?<!\\)\\(?=[_*'])"  # x\_1, written so lest Markdown see emphasis
 _OPENERS = {
     **OPENERS,
     **{f"\\begin{{{name}}}": (f"\\end{{{name}}}", "align") for name in ("aligned", "split")},

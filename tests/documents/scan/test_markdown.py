@@ -41,7 +41,7 @@ def found(text, name="notes.md"):
         ("\\newcommand{\\x}{\nb}\n\n$a=\\x$", "a=\nb"),
         ("$0.05 = 5%$", r"0.05 = 5\%"),
         ("$a &lt; b$", "a < b"),
-        (r"$x\_1^\*$", "x_1^*"),
+        (r"$f\'\_1^\*$", "f'_1^*"),
         ("\\begin{aligned}a=b\\end{aligned}", "a=b"),
         (r"$\$5 = x \text{ if $y$}$", r"\$5 = x \text{ if $y$}"),
         ("---\ntitle: $1=2$\n---\n$a=b$", "a=b"),
