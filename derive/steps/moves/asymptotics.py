@@ -1,6 +1,8 @@
 """Limits, series and approximations."""
 
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context
+from math import isfinite
 
 import sympy as sp
 
@@ -11,6 +13,10 @@ from derive.checker.order import check_order
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import Approximation, Move, equation, propose, sides, with_sides
+from derive.steps.moves.branches import without
+from derive.steps.moves.expansions import limit_of, truncated_series
+
+HIGHEST_ORDER = 100
 
 
 def limit(line: sp.Basic, x: sp.Symbol, point: sp.Expr, side: str, domain: Domain) -> Move:
@@ -18,9 +24,13 @@ def limit(line: sp.Basic, x: sp.Symbol, point: sp.Expr, side: str, domain: Domai
     if side not in ("+", "-", "+-"):
         raise DeriveError(f"side must be '+', '-' or '+-', not {side!r}")
     _require(x, rhs)
-    side = "+" if point.is_infinite else side
-    value = propose(f"find the limit of {rhs}", sp.limit, rhs, x, point, side)
-    check = verify(sp.Limit(rhs, x, point, side), value, domain=_without(x, domain))
+    side = _side(x, point, side, domain)
+    value = propose(f"find the limit of {rhs}", limit_of, rhs, x, point, side)
+    if value.has(sp.AccumBounds, sp.nan, sp.zoo, sp.Limit):
+        raise DeriveError(
+            f"SymPy finds no limit of {rhs} at {x} = {point}, only {value}. Try one side, with side='+' or '-'."
+        )
+    check = verify(sp.Limit(rhs, x, point, side), value, domain=without(x, domain))
     return Move(
         equation(sp.Limit(lhs, x, point, side), value),
         "take the limit",
@@ -29,19 +39,33 @@ def limit(line: sp.Basic, x: sp.Symbol, point: sp.Expr, side: str, domain: Domai
     )
 
 
+def _side(x: sp.Symbol, point: sp.Expr, side: str, domain: Domain) -> str:
+    """At an end of its range, x can come from one side only."""
+    low, high = domain.get(x, (-sp.oo, sp.oo))
+    if point in (-sp.oo, low) or (point == 0 and x.is_nonnegative):
+        possible = "+"
+    elif point in (sp.oo, high) or (point == 0 and x.is_nonpositive):
+        possible = "-"
+    else:
+        return side
+    if possible not in side and not point.is_infinite:
+        raise DeriveError(f"{x} cannot reach {point} from the side {side!r}, given what was assumed of it")
+    return possible
+
+
 def series(line: sp.Basic, x: sp.Symbol, point: sp.Expr, order: int, domain: Domain) -> Move:
     """The right side up to, and without, the term of the given order."""
     lhs, rhs = sides(line, "expand in a series")
     _require(x, rhs)
-    truncated = propose(f"expand {rhs} in {x}", _truncated, rhs, x, point, order)
-    check = check_order(rhs, truncated, x, point, order, domain=_without(x, domain))
+    if isinstance(order, bool) or not isinstance(order, int | sp.Integer) or not 0 <= order <= HIGHEST_ORDER:
+        raise DeriveError(f"the order must be a whole number from 0 to {HIGHEST_ORDER}, not {order!r}")
+    if point.has(x):
+        raise DeriveError(f"the point of expansion must be free of {x}")
+    truncated = propose(f"expand {rhs} in {x}", truncated_series, rhs, x, point, int(order))
+    check = check_order(rhs, truncated, x, point, order, domain=without(x, domain))
     small = 1 / x if point.is_infinite else x - point
     record = Approximation(rhs, truncated, small=small, order=sp.Integer(order))
     return Move(equation(lhs, truncated), "expand in a series", check, approximation=record, varied=x)
-
-
-def _truncated(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, order: int) -> sp.Expr:
-    return sp.series(expr, x, point, order).removeO()
 
 
 def approximate(
@@ -52,8 +76,12 @@ def approximate(
     where: Mapping[sp.Symbol, sp.Expr],
     relative: bool,
 ) -> Move:
-    """Put `approx` for `exact`, with the worst error on `box`; `where` says what its symbols stand for."""
-    check, enclosure = approximation(exact, approx, box, relative=relative)
+    """Put `approx` for `exact`, with the worst error on `box`; `where` says what its symbols stand for.
+
+    The ranges of further symbols become conditions of the step.
+    """
+    varied = {symbol: ends for symbol, ends in box.items() if symbol in sp.Tuple(exact, approx).free_symbols}
+    check, enclosure = approximation(exact, approx, varied, relative=relative)
     in_range = [
         relation(where.get(symbol, symbol), end, evaluate=False)
         for symbol, ends in box.items()
@@ -67,6 +95,20 @@ def approximate(
     )
 
 
+def error_bound(record: Approximation | None, name: sp.Symbol) -> Move:
+    """The bound that `approximate` certified, as a line of its own."""
+    if record is None or record.error is None or not isfinite(record.error):
+        raise DeriveError("only a step made by approximate(..., domain=...) has a bound on its error")
+    rounded_up = Context(prec=5, rounding=ROUND_CEILING).create_decimal(record.error)
+    error = record.approx / record.exact - 1 if record.relative else record.approx - record.exact
+    return Move(
+        sp.Le(name, sp.Float(str(rounded_up), 15), evaluate=False),
+        "bound the error",
+        certified("enclosed in ball arithmetic over the whole range", ()),
+        working=(equation(name, sp.Abs(error, evaluate=False)),),
+    )
+
+
 def neglect(
     line: sp.Rel,
     exact: sp.Expr,
@@ -76,7 +118,12 @@ def neglect(
     domain: Domain,
 ) -> Move:
     """Put `approx` for `exact`, whose ratio must tend to 1 with `small`."""
-    check = check_order(exact / approx, sp.S.One, small, sp.S.Zero, 1, domain=_without(small, domain))
+    _require(small, sp.Tuple(exact, approx))
+    if approx == 0:
+        raise DeriveError(
+            "nothing is relatively close to 0: approximate the whole sum that the small term is in"
+        )
+    check = check_order(exact / approx, sp.S.One, small, sp.S.Zero, 1, domain=without(small, domain))
     return Move(
         _replaced(line, exact.subs(where, simultaneous=True), approx.subs(where, simultaneous=True)),
         "approximate",
@@ -98,7 +145,3 @@ def _replaced(line: sp.Rel, old: sp.Expr, new: sp.Expr) -> sp.Rel:
 def _require(x: sp.Symbol, expr: sp.Expr) -> None:
     if x not in expr.free_symbols:
         raise DeriveError(f"{x} does not occur in {expr}; check its name and its assumptions")
-
-
-def _without(x: sp.Symbol, domain: Domain) -> Domain:
-    return {symbol: ends for symbol, ends in domain.items() if symbol != x and not sp.Tuple(*ends).has(x)}

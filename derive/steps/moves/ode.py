@@ -1,16 +1,25 @@
 """Solving an ordinary differential equation with its conditions."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from derive.checker.certificates import certified
+from derive.checker.certificates import certified, unchecked
 from derive.checker.identity import verify
+from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
-from derive.steps.move import Move, divisors, equation, nonzero, propose, sides
-from derive.steps.moves.solving import choose_branch
+from derive.steps.move import Move, divisors, equation, holds, nonzero, propose, sides
+from derive.steps.moves.branches import choose_branch, each_against_the_rest
+
+
+@dataclass(frozen=True, slots=True)
+class _Solution:
+    curve: sp.Expr
+    wronskian: sp.Expr  # of its family, in the constants: zero if the family is too small to be general
+    determinant: sp.Expr  # of the conditions, in the constants: zero at an eigenvalue
 
 
 def solve_ode(
@@ -25,20 +34,29 @@ def solve_ode(
         raise DeriveError(
             f"the unknown must be a function of one variable in {line}, such as y(x), not {function}"
         )
-    if stray := [place for place in where if not place.has(function.func)]:
-        raise DeriveError(f"the condition on {stray[0]} says nothing of {function}")
     (x,) = function.args
-    found = propose(f"solve {line}", _solutions, lhs - rhs, function, dict(where))
-    solution, conditions = choose_branch(list(found), function, branch, domain)
+    for place, value in where.items():
+        if not place.has(function.func) or x in (place - value).free_symbols:
+            raise DeriveError(
+                f"the condition {place} = {value} must fix {function.func} or a derivative at one value of {x}, "
+                f"as in {{{function.func}(0): 1, {function}.diff({x}).subs({x}, 0): 0}}"
+            )
+    found, constants = propose(f"solve {line}", _solutions, lhs - rhs, function, dict(where))
+    if not found:
+        raise DeriveError(f"SymPy finds no solution of {line} that meets the conditions; check them")
+    curves = {solution.curve: solution for solution in found}
+    curve, conditions = choose_branch(each_against_the_rest(list(curves)), function, branch, domain)
 
-    def on_solution(expr: sp.Expr) -> sp.Expr:
-        return expr.replace(function.func, sp.Lambda(x, solution))
+    def on_curve(expr: sp.Expr) -> sp.Expr:
+        return expr.replace(function.func, sp.Lambda(x, curve))
 
     pairs = [(lhs, rhs), *where.items()]
-    checks = [verify(on_solution(left), on_solution(right), domain=domain) for left, right in pairs]
-    conditions += nonzero([found[solution], *(part for part in divisors(solution) if not part.has(x))])
+    checks = [verify(on_curve(left), on_curve(right), domain=domain) for left, right in pairs]
+    checks += _completeness(curves[curve], domain)
+    conditions += nonzero([curves[curve].determinant, *(part for part in divisors(curve) if not part.has(x))])
+    conditions += [sp.Ne(function, constant, evaluate=False) for constant in constants]
     return Move(
-        equation(function, solution),
+        equation(function, curve),
         "solve the ODE",
         certified("put back into the equation and its conditions", checks, conditions),
         working=tuple(equation(place, value) for place, value in where.items()),
@@ -46,19 +64,79 @@ def solve_ode(
     )
 
 
-def _solutions(residual: sp.Expr, function: sp.Expr, where: dict[sp.Expr, sp.Expr]) -> dict[sp.Expr, sp.Expr]:
-    """Each solution, with the determinant that must not vanish for the conditions to fix it."""
+def _completeness(solution: _Solution, domain: Domain) -> list[Verdict]:
+    if holds(verify(solution.wronskian, 0, domain=domain)):
+        return [unchecked("SymPy's general solution has too few constants, so there may be other solutions")]
+    return []
+
+
+def _solutions(
+    residual: sp.Expr, function: sp.Expr, where: dict[sp.Expr, sp.Expr]
+) -> tuple[list[_Solution], list[sp.Expr]]:
+    """The solutions that meet the conditions; and, where there are none to meet, the constant ones left out."""
+    residual = residual.doit()
+    order = sp.ode_order(residual, function)
+    if not order:
+        raise DeriveError(f"the equation holds no derivative of {function}; use solve()")
     general = sp.dsolve(residual, function)
-    found = {}
-    for family in general if isinstance(general, list) else [general]:
-        if family.lhs != function or family.rhs.has(function, sp.Order):
-            raise NotImplementedError(f"it finds only {family}")
-        constants = sorted(family.rhs.free_symbols - residual.free_symbols, key=str)
-        curve = sp.Lambda(function.args, family.rhs)
-        needs = [(place - value).replace(function.func, curve).doit() for place, value in where.items()]
-        for values in sp.solve(needs, constants, dict=True) if needs else [{}]:
-            square = needs and len(needs) == len(constants)
-            # At an eigenvalue the conditions leave a constant free, and SymPy's answer is one of many.
-            determinant = sp.Matrix(needs).jacobian(constants).det().subs(values) if square else sp.S.One
-            found[sp.simplify(family.rhs.subs(values))] = sp.simplify(determinant)
-    return found
+    found = [
+        solution
+        for family in (general if isinstance(general, list) else [general])
+        for solution in _fitted(family, residual, function, order, where)
+    ]
+    # Separating the variables divides by what these make zero, and so loses them.
+    constants = [
+        constant
+        for constant in _equilibria(residual, function)
+        if all(_need(place, value, function, constant) == 0 for place, value in where.items())
+    ]
+    given = _symbols_of(residual, where)
+    at_rest = {s.curve.subs(dict.fromkeys(s.curve.free_symbols - given, 0)) for s in found}
+    lost = [constant for constant in constants if constant not in at_rest]
+    if not where:
+        return found, lost
+    return [*found, *(_Solution(constant, sp.S.One, sp.S.One) for constant in lost)], []
+
+
+def _symbols_of(residual: sp.Expr, where: dict[sp.Expr, sp.Expr]) -> set[sp.Symbol]:
+    return set(sp.Tuple(residual, *where, *where.values()).free_symbols)
+
+
+def _fitted(
+    family: sp.Eq, residual: sp.Expr, function: sp.Expr, order: int, where: dict[sp.Expr, sp.Expr]
+) -> list[_Solution]:
+    if family.lhs != function or family.rhs.has(function, sp.Order):
+        raise NotImplementedError(f"it finds only {family}")
+    taken = _symbols_of(residual, where)
+    proposed = sorted(family.rhs.free_symbols - residual.free_symbols - set(function.args), key=str)
+    names = sp.numbered_symbols("C", start=1, exclude=[sp.Symbol(symbol.name) for symbol in taken])
+    constants = [next(names) for _ in proposed]
+    curve = family.rhs.xreplace(dict(zip(proposed, constants, strict=True)))
+    jet = sp.Matrix([curve.diff(*function.args, k) if k else curve for k in range(order)])
+    wronskian = jet.jacobian(constants).det(method="berkowitz") if len(constants) == order else sp.S.Zero
+
+    needs = [need for place, value in where.items() if (need := _need(place, value, function, curve)) != 0]
+    if not needs:
+        return [_Solution(curve, wronskian, sp.S.One)]
+    square = len(needs) == len(constants)
+    determinant = sp.Matrix(needs).jacobian(constants).det(method="berkowitz") if square else sp.S.One
+    return [
+        _Solution(
+            sp.simplify(curve.subs(values)), wronskian, sp.simplify(determinant.subs(values)) or sp.S.One
+        )
+        for values in sp.solve(needs, constants, dict=True)
+    ]
+
+
+def _need(place: sp.Expr, value: sp.Expr, function: sp.Expr, curve: sp.Expr) -> sp.Expr:
+    """What must vanish for the curve to meet a condition."""
+    return (place - value).replace(function.func, sp.Lambda(function.args, curve)).doit()
+
+
+def _equilibria(residual: sp.Expr, function: sp.Expr) -> list[sp.Expr]:
+    level = sp.Dummy("level")
+    try:
+        levels = sp.solve(_need(residual, sp.S.Zero, function, level), level)
+    except NotImplementedError:
+        return []
+    return [found for found in levels if not found.has(*function.args)]

@@ -9,83 +9,134 @@ from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import Move, divisors, equation, holds, inserted, nonzero, propose, sides
+from derive.steps.moves.branches import choose_branch, each_against_the_rest, limits_of, without
+from derive.steps.moves.polynomials import factors_and_roots
 from export.root import Root
+
+_BINDERS = (sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit, Root)
 
 
 def solve(line: sp.Basic, unknown: sp.Expr, where: sp.Basic | None, domain: Domain) -> Move:
     """The one root, or the one that satisfies `where`. The unknown may be any term of the equation."""
-    lhs, rhs = sides(line, "solve")
-    x = unknown if unknown.is_Symbol else sp.Dummy("x", **({"real": True} if unknown.is_real else {}))
-    lhs, rhs = lhs.subs(unknown, x), rhs.subs(unknown, x)
-    if x not in (lhs - rhs).free_symbols:
-        raise DeriveError(
-            f"cannot solve: {unknown} does not occur in {line}; check its name and its assumptions"
-        )
-    others = {symbol: ends for symbol, ends in domain.items() if symbol != x}
-
-    def put_back(root: sp.Expr) -> Verdict:
-        return verify(inserted(lhs, {x: root}), inserted(rhs, {x: root}), domain=others)
-
-    numerator = sp.numer(sp.together(lhs - rhs))
-    slope = numerator.diff(x)
-    if numerator.is_polynomial(x) and not slope.has(x) and slope != 0:
-        root = sp.factor_terms(-numerator.subs(x, 0) / slope)
-        check = certified("the only root, put back into the equation", [put_back(root)], nonzero([slope]))
-        return Move(equation(unknown, root), "solve", check)
-
-    roots = propose(f"solve {line} for {unknown}", sp.solve, lhs - rhs, x)
-    root, conditions = choose_branch(roots, unknown, where, others)
-    checks, route = [put_back(root)], "put back into the equation"
-    if where is None:
-        checks.append(_only_root(line, equation(unknown, root), domain))
+    if where is not None and not (isinstance(where, sp.logic.boolalg.Boolean) and not where.is_Symbol):
+        raise DeriveError(f"where= must be a condition, such as {unknown} > 0, not {where}")
+    problem = _Problem(line, unknown, None if where is sp.true else where, domain)
+    degree = problem.degree()
+    if degree == 1:
+        root, check = problem.linear()
+    elif degree:
+        root, check = problem.polynomial()
     else:
-        route += ", on the chosen branch"
-    return Move(
-        equation(unknown, root), "solve", certified(route, checks, [*conditions, *nonzero(divisors(root))])
-    )
+        root, check = problem.transcendental()
+    return Move(equation(unknown, root), "solve", check)
 
 
-def _only_root(line: sp.Basic, solved: sp.Eq, domain: Domain) -> Verdict:
-    verdict = follows(solved, [line], domain=domain)
-    if verdict.status is Status.REFUTED:
-        raise DeriveError(
-            f"{solved.rhs} is not the only root of {line}: {verdict.reason}. Choose a branch with where=."
+class _Problem:
+    """The equation with a symbol x for the unknown."""
+
+    def __init__(self, line: sp.Basic, unknown: sp.Expr, where: sp.Basic | None, domain: Domain) -> None:
+        self.line, self.unknown, self.where, self.domain = line, unknown, where, domain
+        self.x = (
+            unknown if unknown.is_Symbol else sp.Dummy("x", **({"real": True} if unknown.is_real else {}))
         )
-    return verdict
-
-
-def choose_branch(
-    roots: list[sp.Expr], unknown: sp.Expr, where: sp.Basic | None, domain: Domain
-) -> tuple[sp.Expr, list[sp.Basic]]:
-    """The root that satisfies `where`, and the conditions under which it alone does."""
-    if not roots:
-        raise DeriveError(
-            f"SymPy finds no {unknown} that solves it. For a numeric root, use solve(bracket=...)."
-        )
-    if where is None:
-        if len(roots) > 1:
+        self.lhs, self.rhs = (self._in_x(side) for side in sides(line, "solve"))
+        if self.x not in (self.lhs - self.rhs).free_symbols:
             raise DeriveError(
-                f"{unknown} may be any of {roots}. Choose one with where=, such as where={unknown} > 0."
+                f"cannot solve: {unknown} does not occur in {line}, or cancels; check its name and its assumptions"
             )
-        return roots[0], []
-    tests = {root: test for root in roots if (test := _test_at(where, unknown, root)) is not sp.false}
-    fitting = [
-        root for root, test in tests.items() if follows(test, [], domain=domain).status is not Status.REFUTED
-    ]
-    if len(fitting) != 1:
-        raise DeriveError(
-            f"{len(fitting)} of the roots {roots} satisfy {where} everywhere, and exactly one must. "
-            "Change where=, or narrow the other symbols with assume()."
+        self.numerator, self.denominator = sp.together(self.lhs - self.rhs).as_numer_denom()
+        self.others = without(self.x, domain)
+
+    def _in_x(self, side: sp.Expr) -> sp.Expr:
+        """y(t) inside y'(t) is no occurrence of the unknown y(t): the derivative of a symbol would vanish."""
+        if self.unknown.is_Symbol:
+            return side
+        masks = {part: sp.Dummy() for part in side.atoms(*_BINDERS) if not self.unknown.has(part)}
+        unmasked = {mask: part for part, mask in masks.items()}
+        return side.xreplace({**masks, self.unknown: self.x}).subs(self.unknown, self.x).xreplace(unmasked)
+
+    def degree(self) -> int | None:
+        if not self.numerator.is_polynomial(self.x) or not self.denominator.is_polynomial(self.x):
+            return None
+        slope = self.numerator.diff(self.x)
+        return 1 if slope != 0 and not slope.has(self.x) else 2
+
+    def linear(self) -> tuple[sp.Expr, Verdict]:
+        slope = self.numerator.diff(self.x)
+        root = sp.factor_terms(-self.numerator.subs(self.x, 0) / slope)
+        if not self._defined_at(root):
+            raise DeriveError(f"{self.line} has no solution: it is undefined at {self.unknown} = {root}")
+        conditions = [] if self.where is None else self._choose({root: []})[1]
+        route = "the only root, put back into the equation"
+        return root, certified(route, [self._put_back(root)], [*conditions, *nonzero([slope])])
+
+    def polynomial(self) -> tuple[sp.Expr, Verdict]:
+        product, roots, cubic = propose(
+            self._task, factors_and_roots, self.numerator, self.x, self._is_real()
         )
-    rivals = [sp.Not(test) for root, test in tests.items() if root != fitting[0]]
-    return fitting[0], [where, *(rival for rival in rivals if not holds(follows(rival, [], domain=domain)))]
+        complete = verify(product, self.numerator, domain=self.others)
+        roots = [root for root in roots if self._defined_at(root)]
+        of_cubic = cubic.real_roots(self.others) if cubic else {}
+        rivals = {root: [*rest, *of_cubic] for root, rest in each_against_the_rest(roots).items()}
+        if cubic:
+            every = list(dict.fromkeys(other for rest in of_cubic.values() for other in rest))
+            rivals = {root: [*rest, *every] for root, rest in rivals.items()}
+        rivals |= {root: [*rest, *roots] for root, rest in of_cubic.items()}
+        if complete.status is Status.REFUTED and roots:
+            return roots[0], certified("the roots give back the polynomial", [complete])
+        root, conditions = self._choose(rivals)
+        conditions += nonzero([sp.Poly(self.numerator, self.x).LC(), *self._divisors(root)])
+        route = "put back into the equation; the other roots are ruled out"
+        return root, certified(route, [self._put_back(root), complete], conditions)
 
+    def transcendental(self) -> tuple[sp.Expr, Verdict]:
+        roots = propose(self._task, sp.solve, self.lhs - self.rhs, self.x)
+        root, conditions = self._choose(each_against_the_rest(roots))
+        premises = [self.line, *([] if self.where is None else sp.And.make_args(self.where))]
+        only = follows(equation(self.unknown, root), premises, domain=self.domain)
+        if only.status is Status.REFUTED and self._put_back(root).status is not Status.REFUTED:
+            raise DeriveError(
+                f"{root} is not the only root of {self.line}: {only.reason}. "
+                "Narrow it down with where=, or give bracket=."
+            )
+        return root, certified(
+            "the equation allows no other value", [only], [*conditions, *nonzero(divisors(root))]
+        )
 
-def _test_at(where: sp.Basic, unknown: sp.Expr, root: sp.Expr) -> sp.Basic:
-    try:
-        return where.subs(unknown, root)
-    except TypeError:  # a complex root satisfies no inequality
-        return sp.false
+    @property
+    def _task(self) -> str:
+        return f"solve {self.line} for {self.unknown}"
+
+    def _choose(self, rivals: dict[sp.Expr, list[sp.Expr]]) -> tuple[sp.Expr, list[sp.Basic]]:
+        if not rivals:
+            raise DeriveError(
+                f"SymPy finds no {self.unknown} that solves {self.line}. For a numeric root, give bracket=."
+            )
+        return choose_branch(rivals, self.unknown, self.where, self.domain)
+
+    def _is_real(self) -> bool:
+        """Whether the unknown and the coefficients are. An inequality or a range makes a symbol real."""
+        if not (
+            self.unknown.is_real or self.unknown in self.domain or isinstance(self.where, sp.Rel | sp.And)
+        ):
+            return False
+        ranged = {
+            symbol: sp.Dummy(positive=True) if low.is_nonnegative else sp.Dummy(real=True)
+            for symbol, (low, _) in self.others.items()
+            if not symbol.is_positive
+        }
+        coefficients = sp.Poly(self.numerator, self.x).coeffs()
+        return all(coefficient.xreplace(ranged).is_extended_real for coefficient in coefficients)
+
+    def _defined_at(self, root: sp.Expr) -> bool:
+        return bool(not self.denominator.has(self.x) or self.denominator.subs(self.x, root) != 0)
+
+    def _divisors(self, root: sp.Expr) -> list[sp.Expr]:
+        """Those that the equation's own coefficients could make vanish; a cube root's are not among them."""
+        return [] if root.has(sp.Piecewise, sp.Abs) else divisors(root)
+
+    def _put_back(self, root: sp.Expr) -> Verdict:
+        return verify(*(inserted(side, {self.x: root}) for side in (self.lhs, self.rhs)), domain=self.others)
 
 
 def bracket_root(
@@ -93,12 +144,42 @@ def bracket_root(
 ) -> Move:
     """The root as a `Root`, for an equation that has no closed form."""
     lhs, rhs = sides(line, "solve")
-    if unknown not in line.free_symbols:
+    residual = lhs - rhs
+    if unknown not in residual.free_symbols:
         raise DeriveError(
             f"cannot solve: {unknown} does not occur in {line}; check its name and its assumptions"
         )
-    low, high = ((lhs - rhs).subs(unknown, end) for end in bracket)
-    sign_change = follows(sp.Le(low * high, 0, evaluate=False), [], domain=domain)
-    inside = [sp.Ge(unknown, bracket[0], evaluate=False), sp.Le(unknown, bracket[1], evaluate=False)]
-    check = certified("the equation changes sign across the bracket", [sign_change], inside)
-    return Move(equation(unknown, Root(lhs - rhs, unknown, bracket)), "solve", check)
+    low, high = bracket
+    if any(end.has(unknown) or end.is_infinite or end.is_extended_real is False for end in bracket) or (
+        (high - low).is_nonpositive
+    ):
+        raise DeriveError(
+            f"the bracket must be two finite real ends, the lower first and neither in {unknown}"
+        )
+    at_low, at_high = (residual.subs(unknown, end) for end in bracket)
+    if any(value.has(sp.nan, sp.zoo) for value in (at_low, at_high)):
+        raise DeriveError(f"{line} is undefined at an end of the bracket; move that end inwards")
+
+    root, others = Root(residual, unknown, bracket), without(unknown, domain)
+    crossing = sp.Le(at_low * at_high, 0, evaluate=False)
+    conditions = [sp.Ge(unknown, low, evaluate=False), sp.Le(unknown, high, evaluate=False)]
+    crosses = follows(crossing, [], domain=others)
+    if not holds(crosses):
+        if crosses.status is Status.REFUTED and holds(follows(crossing.negated, [], domain=others)):
+            raise DeriveError(
+                f"the sides of {line} do not cross between {low} and {high}; choose another bracket"
+            )
+        conditions.append(crossing)
+
+    # Left of the root the residual keeps the sign of the lower end, and right of it that of the upper end.
+    one_side = sp.Ge(residual * (unknown - root) * (at_high - at_low), 0, evaluate=False)
+    only = follows(one_side, [], domain={**others, unknown: bracket})
+    if only.status is Status.REFUTED:
+        raise DeriveError(f"the sides of {line} cross more than once in the bracket; narrow it")
+    known = limits_of(unknown, domain)
+    check = certified(
+        "the sides cross there, and nowhere else in the bracket",
+        [only],
+        [condition for condition in conditions if condition not in known],
+    )
+    return Move(equation(unknown, root), "solve", check)
