@@ -38,8 +38,8 @@ class Destination:
 
     def write(self, files: Files) -> list[Path]:
         paths = [self.folder / name for name in files]
-        # MATLAB finds a function by the name of its file, so several functions keep their own names.
-        if self.file and (paths[0].stem == self.stem.replace("-", "_") or paths[0].suffix != ".m"):
+        # MATLAB finds a function, and a self-test its module, by the file's name: those names must stay.
+        if self.file and paths[0].suffix != ".m" and (len(paths) == 1 or paths[0].stem == self.stem):
             paths[0] = self.file
         if any(path.exists() and self.source.exists() and path.samefile(self.source) for path in paths):
             raise DeriveError(f"this would overwrite {self.source} itself; name another file with -o")
@@ -72,12 +72,11 @@ def code_for(
         if results:
             raise DeriveError("a formula has no named results; put the whole formula in single quotes")
         found = formula_files(parse(name.strip("$ ")), language=target, stem=destination.stem, **flags)
+    elif target == "matlab" and len(results) == 1 and destination.file:  # the function takes its file's name
+        found = formula_files(load(name)[results[0]], language=target, stem=destination.stem, **flags)
     else:
         found = derivation_files(load(name), language=target, stem=destination.stem, results=results, **flags)
-    left_out = (
-        [f"left out, being no explicit formulas: {', '.join(found.left_out)}"] if found.left_out else []
-    )
-    return found.files, left_out
+    return found.files, [f"left out {result}: {why}" for result, why in found.left_out.items()]
 
 
 def _is_formula(name: str) -> bool:
