@@ -38,19 +38,13 @@ def _is_routine(integral: sp.Integral) -> bool:
         return False
     variables = integral.variables
     varying = [node for node in nodes(integral.function) if node.args and node.has(*variables)]
-    inverted = [node for node in varying if node.is_Pow and not (node.exp.is_Integer and node.exp > 0)]
-    calls = [node for node in varying if not (node.is_Add or node.is_Mul or node.is_Pow)]
-    if len(varying) > _LARGEST_INTEGRAND or (inverted and calls) or len(inverted) > 1 or len(calls) > 2:
+    powers = [node for node in varying if node.is_Pow and not (node.exp.is_Integer and node.exp > 0)]
+    if len(varying) > _LARGEST_INTEGRAND or len(powers) != 1 or any(node.is_Function for node in varying):
         return False
-    inner = [node.args[0] for node in inverted + calls]
-    if not all(arg.is_polynomial(*variables) for arg in inner):
+    base, exponent = powers[0].args
+    if not (exponent.is_Rational and exponent.q <= 2 and base.is_polynomial(*variables)):
         return False
-    degree = max((sp.Poly(arg, *variables).total_degree() for arg in inner), default=0)
-    if calls:
-        return degree == 1 and all(
-            isinstance(call, sp.exp | sp.sin | sp.cos | sp.sinh | sp.cosh) for call in calls
-        )
-    return degree <= 2 and all(node.exp.is_Rational and node.exp.q <= 2 for node in inverted)
+    return bool(sp.Poly(base, *variables).total_degree() <= 2)
 
 
 def _by_antiderivatives(claim: Claim) -> Proof | None:
@@ -95,7 +89,7 @@ def _definite(
     )
     # Unless the ends are known to be in order, the whole line must do.
     path = domain.within(x, *((End(low, False), End(high, False)) if is_ordered else (None, None)))
-    if not is_ordered and not (low.is_real and high.is_real) and not all(map(_is_entire, choices)):
+    if not is_ordered and not all(is_real(end, domain) for end in (low, high)):
         raise GiveUp
     for choice in choices:
         if is_continuous(choice, x, path) and (
@@ -106,13 +100,8 @@ def _definite(
     raise GiveUp
 
 
-def _is_entire(expr: sp.Expr) -> bool:
-    powers = (
-        n.is_Pow and n.exp.is_Integer and n.exp > 0
-        for n in nodes(expr)
-        if n.args and not isinstance(n, _ENTIRE)
-    )
-    return all(powers)
+def is_real(expr: sp.Expr, domain: Domain) -> bool:
+    return Prover(Claim(expr, sp.S.Zero, domain)).run(lambda at: at.of(expr).is_real)
 
 
 def _by_derivative(claim: Claim) -> Proof | None:
@@ -140,8 +129,13 @@ def _by_derivative(claim: Claim) -> Proof | None:
 def is_continuous(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> bool:
     """In x, on all its range, and analytic but at isolated points; for nearly all values of other symbols."""
 
+    def matters(node: sp.Basic) -> bool:
+        """A part that holds only integers has no neighbouring values for continuity to work from."""
+        symbols = node.free_symbols
+        return bool(node.args and symbols) and (x in symbols or all(domain[s].integer for s in symbols))
+
     def check(at: Normaliser) -> bool:
-        return all(_is_continuous_node(node, at) for node in nodes(expr) if node.args and node.has(x))
+        return all(_is_continuous_node(node, at) for node in nodes(expr) if matters(node))
 
     with suppress(GiveUp, Nowhere):
         return Prover(Claim(expr, sp.S.Zero, domain)).run(check)

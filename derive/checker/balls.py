@@ -16,6 +16,7 @@ from derive.checker.inputs import parts
 from derive.checker.values import (
     NoValue,
     Undefined,
+    Unresolved,
     Unsupported,
     Value,
     ball,
@@ -220,10 +221,15 @@ def _estimated(rule: Callable[..., Value], *args: Value) -> Value:
 
 
 def _hypergeometric(upper: tuple[Value, ...], lower: tuple[Value, ...], z: Value) -> Value:
-    value = functions.hypergeometric(upper, lower, z)
-    if len(upper) == len(lower) + 1 > 2 and value.rel_accuracy_bits() < ctx.prec // 2:
+    if (
+        len(upper) == len(lower) + 1 > 2
+        and not abs(ball(z)) < 0.95
+        and not any(map(functions.is_pole, upper))
+    ):
+        if ctx.prec > 1000 or (z != 1 and not abs(ball(z)) > 1.25):
+            raise Unresolved("a hypergeometric series is too slow near its circle of convergence")
         return _estimated(functions.continued_hypergeometric, upper, lower, z)
-    return value
+    return functions.hypergeometric(upper, lower, z)
 
 
 def _piecewise(expr: sp.Piecewise) -> ScopedRule:

@@ -61,6 +61,12 @@ class Claim:
         return any(issubclass(kind, kinds) for kind in self.kinds)
 
     @cached_property
+    def is_costly(self) -> bool:
+        """Whether one evaluation takes a quadrature or an extrapolation."""
+        infinite = self.has(sp.Sum, sp.Product) and self.has(*map(type, _INFINITIES))
+        return infinite or self.has(sp.Integral, sp.Limit)
+
+    @cached_property
     def is_tame(self) -> bool:
         """Whether it can be checked in the caller's process, with no call that might hang."""
         ends = [end.value for known in self.domain.narrowed.values() for end in known.lows + known.highs]

@@ -1,16 +1,14 @@
 """Compares the two sides of a claim at one point, at the precision that the point needs."""
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import sympy as sp
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb
 
 from derive.checker import quadrature
 from derive.checker.balls import Program, scope_at, traced
 from derive.checker.claim import Claim
-from derive.checker.landmarks import JUMPS
 from derive.checker.matrices import entries
 from derive.checker.sampling import Point
 from derive.checker.values import (
@@ -18,7 +16,6 @@ from derive.checker.values import (
     NoValue,
     Undefined,
     Unresolved,
-    Unsupported,
     Value,
     ball,
     precision,
@@ -70,11 +67,16 @@ class Comparer:
         earlier: Reading | None = None
         for attempt in range(5):
             reading, spread = self._read(point, bits, measure=True)
-            if reading.outcome is Outcome.UNSETTLED and not reading.cause and attempt == 0:
+            if (
+                reading.outcome is Outcome.UNSETTLED
+                and not reading.cause
+                and attempt == 0
+                and not self.claim.is_costly
+            ):
                 bits *= 4
                 continue
             if reading.outcome is not Outcome.AGREE:
-                return self._exactly(reading)
+                return reading
             by_quadrature = bool(reading.methods & QUADRATURES)
             digits = QUADRATURE_DIGITS if by_quadrature else DIGITS
             needed = max(digits * 10 // 3 + 1, max(spread, self._hidden_bits) + _MARGIN)
@@ -85,7 +87,7 @@ class Comparer:
             if bits >= most or enough > most:
                 break
             earlier, bits = reading, min(most, max(enough, bits * 3 // 2 if reading.methods else bits * 3))
-        return self._exactly(Reading(Outcome.UNSETTLED, point, reading.values, reading.methods))
+        return Reading(Outcome.UNSETTLED, point, reading.values, reading.methods)
 
     def _read(self, point: Point, bits: int, *, measure: bool) -> tuple[Reading, int]:
         with precision(bits), traced() as trace:
@@ -105,18 +107,6 @@ class Comparer:
             differ = _shapes_differ(*values) or any(_differ(a, b, estimated) for a, b in pairs)
         outcome = Outcome.DIFFER if differ else Outcome.AGREE
         return Reading(outcome, point, values, frozenset(trace.methods)), trace.spread
-
-    def _exactly(self, reading: Reading) -> Reading:
-        """Balls cannot tell that x is pi, so on a jump at an irrational point SymPy substitutes first."""
-        point, values = reading.point, reading.point.values()
-        if reading.outcome is not Outcome.UNSETTLED or not self.claim.has(*JUMPS):
-            return reading
-        numbers = all(isinstance(value, sp.Expr) and value.is_number for value in values)
-        if numbers and any(value.has(sp.Pow, sp.Function, sp.NumberSymbol) for value in values):
-            with suppress(Unsupported, TypeError):
-                there = self.claim.mapped(lambda side: side.subs(point, simultaneous=True))
-                return replace(Comparer(there).compare({}), point=point)
-        return reading
 
 
 def _shapes_differ(left: Value, right: Value) -> bool:
@@ -140,7 +130,7 @@ def _differ(a: Value, b: Value, estimated: bool) -> bool:
 
 
 def _radius(a: Value, b: Value) -> arb:
-    return arb(0) if type(a) is fmpq and type(b) is fmpq else ball(a).rad() + ball(b).rad()
+    return sum((value.rad() for value in (a, b) if type(value) is acb), arb(0))
 
 
 def _is_narrow(a: Value, b: Value) -> bool:

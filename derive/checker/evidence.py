@@ -2,26 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
 import sympy as sp
-from flint import acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from derive.checker import functions
+from derive.checker.aiming import BITS, Aimer
 from derive.checker.claim import Claim
 from derive.checker.comparison import DIGITS, QUADRATURE_DIGITS, QUADRATURES, Comparer, Outcome, Reading
 from derive.checker.landmarks import JUMPS
 from derive.checker.matrices import entries
 from derive.checker.quadrature import ENCLOSED
 from derive.checker.sampling import Point, Sampler, distinct
+from derive.checker.scalars import as_pair, closed_forms, simpler
 from derive.checker.stand_ins import Data
-from derive.checker.values import Value, ball, magnitude, precision
+from derive.checker.values import Unsupported, Value, ball, magnitude, precision, snapping
 from derive.checker.verdict import Status, Verdict
 
 _FEWEST_POINTS = 6
-# A claim without symbols has a single point, which can afford many more digits.
 _CONSTANT_BITS = 2048
 
 
@@ -29,11 +32,11 @@ class Evidence:
     def __init__(self, claim: Claim) -> None:
         self.claim, self.comparer, self.sampler = claim, Comparer(claim), Sampler(claim.sides, claim.domain)
         self.readings: list[Reading] = []
+        self.doubt = ""
 
-    @property
-    def is_costly(self) -> bool:
-        infinite = self.claim.has(sp.Sum, sp.Product) and self.claim.has(type(sp.oo), type(-sp.oo))
-        return infinite or self.claim.has(sp.Integral, sp.Limit)
+    @cached_property
+    def aimer(self) -> Aimer:
+        return Aimer(self.sampler)
 
     def glance(self, points: Iterable[Point]) -> Reading | None:
         """The first of these points at which the sides differ."""
@@ -45,33 +48,63 @@ class Evidence:
 
     def points(self) -> Iterator[Point]:
         sampler = self.sampler
-        if self.is_costly:
+        if self.claim.is_costly:
             groups = [
-                sampler.simple(3),
-                sampler.generic(4),
-                sampler.varied(9),
-                sampler.integers(8),
-                sampler.aimed(6),
+                sampler.simple(4),
+                sampler.generic(2),
+                sampler.varied(8, (0, 1)),
+                sampler.ends(fmpq(1, 200)),
             ]
+            groups += [sampler.integers(8), self.aimer.points(8, rounds=0)]
         elif self.claim.has(*functions.SPECIAL, *functions.ESTIMATED, sp.Sum, sp.Product, sp.MatrixExpr):
-            groups = [sampler.simple(10), sampler.varied(48), sampler.integers(48), sampler.aimed(60)]
+            groups = [sampler.simple(10), sampler.varied(48), sampler.ends(fmpq(1, 10**6))]
+            groups += [sampler.integers(48), self.aimer.points(60, rounds=4)]
         else:
-            reach = 400 if self.claim.has(*JUMPS) else 80
-            groups = [sampler.simple(16), sampler.varied(96), sampler.integers(reach), sampler.aimed(300)]
+            groups = [sampler.simple(16), sampler.varied(96), sampler.ends(fmpq(1, 10**12))]
+            groups += [
+                sampler.integers(400 if self.claim.has(*JUMPS) else 80),
+                self.aimer.points(300, rounds=10),
+            ]
         return distinct(chain(*groups))
 
     def survey(self) -> Reading | None:
         """Compare over the whole domain, up to the first difference."""
         self.readings = []
         for point in self.points():
-            if self.sampler.is_constant and not self.claim.has(sp.Integral):
-                reading = self.comparer.compare(point, _CONSTANT_BITS)
-                reading = self.comparer.compare(point) if reading.outcome is Outcome.UNSETTLED else reading
-            else:
-                reading = self.comparer.compare(point)
-            self.readings.append(reading)
+            self.readings.append(reading := self.comparer.compare(point))
             if reading.outcome is Outcome.DIFFER:
                 return reading
+            if sum(earlier.outcome is Outcome.DIVERGENT for earlier in self.readings[-20:]) >= 3:
+                break
+        if self.sampler.is_constant and self.first(Outcome.AGREE):
+            return self._closer_look()
+        return self._on_jumps() if self.claim.has(*JUMPS) and not self.claim.is_costly else None
+
+    def _closer_look(self) -> Reading | None:
+        """A claim without symbols has a single point, which can afford many more digits."""
+        integrals = [node for node in self.claim.nodes if isinstance(node, sp.Integral)]
+        if any(len(node.limits) > 1 or node.function.has(sp.Integral, sp.Sum) for node in integrals):
+            return None
+        reading = self.comparer.glance({}, _CONSTANT_BITS // 2 if integrals else _CONSTANT_BITS)
+        return reading if reading.outcome is Outcome.DIFFER else None
+
+    def _on_jumps(self) -> Reading | None:
+        """Balls cannot tell that x is pi, so a jump at an irrational place is first tried on a guess."""
+        for base, symbol, mark in self.aimer.missed[:200]:
+            with precision(BITS), snapping():
+                place = arb(mark, abs(mark) / 2 ** (BITS * 3 // 4))
+                if self.comparer.glance(base | {symbol: acb(place)}, BITS).outcome is not Outcome.DIFFER:
+                    continue
+                self.doubt = f"the sides seem to differ on a jump near {symbol}={number_text(acb(place), 15)}"
+                forms = list(closed_forms(place, bits=BITS // 2))
+            if any(symbol in self.claim.domain[other].depends_on for other in self.sampler.symbols):
+                continue
+            for value in filter(self.sampler.span(symbol, base).admits, forms):
+                there = self.claim.mapped(lambda side, at={symbol: value}: side.subs(at))  # noqa: B006
+                with suppress(Unsupported):
+                    reading = Comparer(there).glance(base | {symbol: value})
+                    if reading.outcome is Outcome.DIFFER:
+                        return reading
         return None
 
     def first(self, outcome: Outcome) -> Reading | None:
@@ -83,6 +116,8 @@ class Evidence:
         agreed, unsettled = tally[Outcome.AGREE], tally[Outcome.UNSETTLED]
         if self.first(Outcome.DIVERGENT) or not agreed:
             return Verdict(Status.UNDECIDED, self.obstacle())
+        if self.doubt:
+            return Verdict(Status.UNDECIDED, self.doubt)
         few = agreed < min(_FEWEST_POINTS, len(self.readings))
         if few or 2 * unsettled > agreed:
             reason = f"the sides agree at {agreed} of {len(self.readings)} points, which is too few"
@@ -113,11 +148,11 @@ class Evidence:
         return Verdict(Status.REFUTED, reason, counterexample=_written_out(point))
 
     def _simplest(self, reading: Reading) -> Reading:
-        if simple := self.glance(distinct(self.sampler.simple(4 if self.is_costly else 24))):
+        if simple := self.glance(distinct(self.sampler.simple(4 if self.claim.is_costly else 24))):
             return simple
-        for symbol, values in [] if self.is_costly else self.sampler.simplified(reading.point):
-            moved = (self.sampler.move(reading.point, symbol, value) for value in values)
-            reading = self.glance(filter(None, moved)) or reading
+        for symbol in [] if self.claim.is_costly else self.sampler.scalars:
+            if (value := as_pair(reading.point[symbol])) is not None:
+                reading = self.glance(self.sampler.along(reading.point, symbol, simpler(value))) or reading
         return reading
 
 

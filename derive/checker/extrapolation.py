@@ -7,13 +7,16 @@ from itertools import accumulate
 
 from flint import acb, acb_mat, arb, fmpz
 
-from derive.checker.values import Divergent, Unresolved, check_time, with_error
+from derive.checker.values import Unresolved, check_time, with_error
 
 Method = Callable[[Sequence[acb]], acb]
 
 
 def extrapolate(term: Callable[[int], acb], bits: int, *, start: int = 0, logarithms: int = 0) -> acb:
-    """The sum of term(0), term(1), ...; the terms from `start` on are regular. Needs 5 `bits` of precision."""
+    """The sum of term(0), term(1), ..., which are regular from `start` on. It takes five times the bits.
+
+    These methods give a value to many divergent series too: the caller must rule that out.
+    """
     terms: list[acb] = []
     for count, method in _methods(bits, logarithms, start):
         terms += [term(k) for k in range(len(terms), start + count)]
@@ -23,7 +26,6 @@ def extrapolate(term: Callable[[int], acb], bits: int, *, start: int = 0, logari
             size = max(abs(t).mid() for t in tail) + abs(head).mid()
             error = abs(fine - rough) + sum(t.rad() for t in terms)
             if error < size * arb(2) ** -bits:
-                _require_approach(tail, fine)
                 error += size * arb(2) ** (-bits - 20)
                 return with_error(head + fine.mid(), error)
     raise Unresolved("the extrapolation of a series did not settle")
@@ -37,14 +39,6 @@ def _methods(bits: int, logarithms: int, start: int) -> Iterator[tuple[int, Meth
     for block in (2, 4, 6):
         yield count * block, partial(_levin, block=block)
     yield 3 * count, _epsilon
-
-
-def _require_approach(terms: Sequence[acb], limit: acb) -> None:
-    """These methods also give a value to many series that diverge."""
-    gaps = [abs(total - limit).mid() for total in accumulate(terms)]
-    quarter = len(gaps) // 4
-    if max(gaps[3 * quarter :]) > 0.95 * max(gaps[quarter : 2 * quarter]):
-        raise Divergent("the partial sums do not converge")
 
 
 def _levin(terms: Sequence[acb], block: int) -> acb:

@@ -20,6 +20,7 @@ from derive.checker.values import (
     rational,
     real,
     sign,
+    snapped,
     with_error,
 )
 
@@ -99,6 +100,8 @@ def _sign(z: Value) -> Value:
 def _floor(z: Value) -> Value:
     if type(z) is fmpq:
         return fmpq(z.floor())
+    if (whole := z.unique_fmpz()) is not None and snapped(z - whole) == 0:
+        return fmpq(whole)
     result = acb(z.real.floor(), z.imag.floor())
     if result.is_exact() and result.imag.is_zero() and result.real.abs_upper() < arb(2) ** EXACT_BITS:
         return rational(result.real)
@@ -128,7 +131,7 @@ def _dirac(x: Value, _order: Value = ZERO) -> Value:
 
 
 def equal(a: Value, b: Value) -> bool | None:
-    gap = a - b
+    gap = snapped(a - b)
     return True if gap == 0 else False if gap != 0 else None
 
 
@@ -166,12 +169,12 @@ def _is_small_index(n: Value) -> bool:
     return is_integer(n) and 0 <= n <= _LARGEST_EXACT_INDEX
 
 
-def _is_pole(z: Value) -> bool:
+def is_pole(z: Value) -> bool:
     return is_integer(z) and z <= 0
 
 
 def _gamma(z: Value) -> Value:
-    if _is_pole(z):
+    if is_pole(z):
         raise Undefined("a pole of the gamma function")
     return fmpq(fmpz.fac_ui(integer(z) - 1)) if _is_small_index(z) else ball(z).gamma()
 
@@ -181,7 +184,7 @@ def _rising(z: Value, count: Value) -> Value:
         return power(_rising(z + count, -count), -ONE)
     if _is_small_index(count) and type(z) is fmpq:
         return multiply(ONE, *(z + k for k in range(integer(count))))
-    if _is_pole(z) and is_integer(count):
+    if is_pole(z) and is_integer(count):
         return power(-ONE, count) * _gamma(1 - z) * ball(1 - z - count).rgamma()
     return ball(z).rising(ball(count))
 
@@ -203,9 +206,9 @@ def _double_factorial(n: Value) -> Value:
 
 
 def _harmonic(n: Value, order: Value = ONE) -> Value:
-    if _is_small_index(n):
+    if _is_small_index(n) and (n < 40 or (type(order) is fmpq and order < 1)):
         return add(ZERO, *(power(fmpq(k), -order) for k in range(1, integer(n) + 1)))
-    if _is_pole(n):
+    if is_pole(n):
         raise Undefined("a pole of the harmonic numbers")
     if order == 1:
         return ball(n + 1).digamma() + arb.const_euler()
@@ -243,16 +246,23 @@ def _hankel(direction: int) -> Rule:
     return lambda n, z: _bessel_j(n, z) + acb(0, direction) * _bessel_y(n, z)
 
 
+def _within_reach(a: Value) -> acb:
+    """Arb steps from a negative argument up to the positive ones."""
+    if ball(a).real < -_LARGEST_DEGREE:
+        raise NoValue("too far along the negative axis")
+    return ball(a)
+
+
 def _zeta(s: Value, a: Value = ONE) -> Value:
     if ball(s).imag.abs_upper() > 1e5:
         raise NoValue("too far up the critical strip")
-    return ball(s).zeta() if a == 1 else _degree(s).zeta(ball(a))
+    return ball(s).zeta() if a == 1 else _degree(s).zeta(_within_reach(a))
 
 
 def _polygamma(n: Value, z: Value) -> Value:
     if not _is_small_index(n):
         raise NoValue("polygamma of this order")
-    return ball(z).polygamma(ball(n))
+    return _within_reach(z).polygamma(ball(n)) if n else ball(z).digamma()
 
 
 def _polylog(s: Value, z: Value) -> Value:
@@ -361,7 +371,7 @@ def lost_bits(value: Value) -> int:
     if type(value) is fmpq or value.is_exact():
         return 0
     gap = min((abs(value - level) for level in (-1, 1, 2)), key=arb.mid)
-    return max(0, -magnitude(gap)) if gap > 0 else ctx.prec
+    return max(0, -magnitude(gap)) if gap > 0 else max(ctx.prec, -magnitude(value.rad()))
 
 
 _bessel_j, _bessel_y = _indexed_by("bessel_j"), _indexed_by("bessel_y")

@@ -30,6 +30,7 @@ _SECONDS_FOR_EXTRAS = 3.0
 _SYMPY_FAILURES = (
     ArithmeticError,
     AttributeError,
+    LookupError,
     NotImplementedError,
     TypeError,
     ValueError,
@@ -148,6 +149,9 @@ def _at_sight(claim: Claim) -> Verdict | None:
 
 def _weigh(given: Claim, claim: Claim, *, improve: bool) -> Verdict:
     """A glance at numbers, a short proof, the whole domain in numbers, then a longer proof."""
+    proof = exact_proof(claim, FEW_CASES) if claim.is_costly else None
+    if proof and not proof.is_formal:
+        return _proved(proof)
     try:
         evidence = Evidence(claim)
         difference = evidence.glance(evidence.sampler.generic(2))
@@ -178,7 +182,7 @@ def _may_be_proved(evidence: Evidence) -> bool:
 def _hidden_difference(evidence: Evidence) -> Reading | None:
     """A term too small for any precision, such as exp(-10**6), shows once the rest has cancelled."""
     unsettled = [r for r in evidence.readings if r.outcome is Outcome.UNSETTLED and r.values]
-    residual = Prover(evidence.claim).residual() if unsettled and not evidence.is_costly else None
+    residual = Prover(evidence.claim).residual() if unsettled and not evidence.claim.is_costly else None
     if residual is not None:
         with suppress(Unsupported):
             comparer = Comparer(Claim(residual, sp.S.Zero, evidence.claim.domain))
@@ -206,7 +210,9 @@ def _screen(given: Claim) -> Verdict:
         return replace(verdict, status=Status.CONFIRMED) if verdict.status is Status.PROVED else verdict
     evidence = Evidence(given.prepared())
     sampler = evidence.sampler
-    difference = evidence.glance(chain(sampler.generic(2 if evidence.is_costly else 5), sampler.simple(1)))
+    difference = evidence.glance(
+        chain(sampler.generic(2 if evidence.claim.is_costly else 5), sampler.simple(1))
+    )
     if difference is not None:
         rounded = approximation(given, evidence, thorough=False)
         return _as_read(rounded or evidence.refutation(difference), evidence.claim)

@@ -4,15 +4,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import combinations, pairwise
 from math import prod
+from operator import itemgetter
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpq_poly
 
 from derive.checker.balls import Program, Scope
 from derive.checker.inputs import nodes
-from derive.checker.values import NoValue, Unsupported, Value, ball, rational, simplest_between
+from derive.checker.values import NoValue, Unsupported, ball, rational, simplest_between
 
-Line = Callable[[fmpq], Value]
+# An origin and a direction in the complex plane.
+Line = tuple[acb, acb]
 
 JUMPS = (sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.Piecewise, sp.floor, sp.ceiling, sp.frac, sp.Mod)
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
@@ -24,10 +26,11 @@ _TURN_AT_ONE = (
 )
 _TURN_AT_I = (sp.atan, sp.acot, sp.asinh, sp.acsch)
 _SCALES = [fmpq(10) ** k * fmpq(m, 97) for k in range(-8, 13) for m in (101, 229, 499)]
+_SCALES += [fmpq(10) ** k * fmpq(101, 97) for k in (-100, -40, -20, -12, 16, 22, 30, 50, 100, 300)]
 _SCALES += [fmpq(k * 37, 149) for k in range(1, 28)]
 
 
-def differences(node: sp.Basic) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+def _differences(node: sp.Basic) -> Iterator[tuple[sp.Expr, sp.Expr]]:
     """Pairs that are equal where this node has a kink, a jump, a pole or a branch point."""
     zero, one = sp.S.Zero, sp.S.One
     if isinstance(node, sp.Rel | sp.KroneckerDelta | sp.Max | sp.Min):
@@ -43,6 +46,17 @@ def differences(node: sp.Basic) -> Iterator[tuple[sp.Expr, sp.Expr]]:
             yield from ((args[-1], unit), (args[-1], -unit))
         elif isinstance(node, sp.LambertW):
             yield args[0], -1 / sp.E
+
+
+def switches(node: sp.Basic) -> Iterator[sp.Expr]:
+    """Expressions that are zero where this node has a kink, a jump, a pole or a branch point."""
+    for a, b in _differences(node):
+        if not {a, b} & {sp.oo, -sp.oo} and a.is_commutative and not a.is_Matrix:
+            yield _less(a, b)
+
+
+def _less(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    return a if b == 0 else sp.Add(a, sp.Mul(-1, b, evaluate=False), evaluate=False)
 
 
 class Landmarks:
@@ -62,19 +76,25 @@ class Landmarks:
         self._switches = list(dict.fromkeys(self._switches))[:60]
 
     def _note(self, node: sp.Basic) -> None:
-        for a, b in differences(node):
-            if {a, b} & self._varying and not {a, b} & {sp.oo, -sp.oo} and a.is_commutative:
-                gap = a if b == 0 else sp.Add(a, sp.Mul(-1, b, evaluate=False), evaluate=False)
-                self._varying.update((gap, *([gap.args[1]] if b in self._varying else [])))
-                self._switches.append((gap, None))
+        for switch in switches(node):
+            self._watch(switch)
         if isinstance(node, _WAVES):
             self._switches.append((node.args[0], sp.pi / 2))
         elif isinstance(node, _STEPS):
             self._switches.append((node.args[0], sp.S.One))
+            for level in (-1, 1, 2):
+                self._watch(_less(node.args[0], sp.Integer(level)))
         elif isinstance(node, sp.Mod):
             self._switches.append((node.args[0], node.args[1]))
         elif isinstance(node, _SMOOTH):
             self._peaks.append(node.args[0])
+
+    def _watch(self, switch: sp.Expr) -> None:
+        for part in (*switch.args, switch):
+            if any(arg in self._varying for arg in part.args):
+                self._varying.add(part)
+        if switch in self._varying:
+            self._switches.append((switch, None))
 
     def along(
         self,
@@ -102,7 +122,7 @@ class Landmarks:
                 elif (switch, None) in self._switches:
                     grid = sorted(filter(inside, _grid(found, low, high)))
                     found.update(_crossings(self._sampler(switch, scope, line), grid, max(periods, 6)))
-        return sorted({_tidy(t) for t in found if inside(t)})
+        return sorted({_tidy(t, ctx.prec * 7 // 8) for t in found if inside(t)})
 
     def _program(self, expr: sp.Expr) -> Program:
         if expr not in self._programs:
@@ -116,7 +136,7 @@ class Landmarks:
 
         def value(t: fmpq) -> acb | None:
             try:
-                return ball(program.run(scope | {self.variable: line(t) if line else t})[0])
+                return ball(program.run(scope | {self.variable: line[0] + line[1] * t if line else t})[0])
             except NoValue:
                 return None
 
@@ -146,12 +166,13 @@ class Landmarks:
         return sum(parts) if expr.is_Add else prod(parts)
 
 
-def _tidy(t: fmpq) -> fmpq:
-    if t.height_bits() < ctx.prec // 3:
+def _tidy(t: fmpq, bits: int) -> fmpq:
+    """A simple rational, if there is one within so many bits."""
+    if t.height_bits() < bits * 3 // 8:
         return t
-    slack = abs(t) / fmpq(2) ** (ctx.prec * 7 // 8)
+    slack = abs(t) / fmpq(2) ** bits
     simple = simplest_between(t - slack, t + slack)
-    return simple if simple.height_bits() < ctx.prec // 3 else t
+    return simple if simple.height_bits() < bits * 3 // 8 else t
 
 
 def _roots(poly: fmpq_poly) -> list[fmpq]:
@@ -185,14 +206,39 @@ def _grid(found: set[fmpq], low: fmpq | None, high: fmpq | None) -> set[fmpq]:
 
 def _crossings(value: Callable[[fmpq], acb | None], grid: list[fmpq], most: int) -> list[fmpq]:
     """The zeros and changes of sign of the real and imaginary parts: those nearest 0, and the farthest."""
-    samples = [(t, z) for t in grid if (z := value(t)) is not None]
-    found = [t for t, z in samples if z.is_zero()][:2]
-    for part in (lambda z: z.real, lambda z: z.imag):
-        signed = [(t, part(z)) for t, z in samples if part(z) != 0]
-        pairs = sorted(((a, b) for a, b in pairwise(signed) if a[1] * b[1] < 0), key=lambda p: abs(p[0][0]))
-        for a, b in pairs[:most] + pairs[most:][-1:]:
-            found.append(_refine(lambda t, part=part: None if (z := value(t)) is None else part(z), *a, *b))
+    samples = [(t, z) for t in grid if (z := value(t)) is not None and type(z) is acb]
+    dips = [(t, z) for t in _dips(value, samples) if (z := value(t)) is not None]
+    found = [t for t, z in samples if z.is_zero()][:2] + [t for t, _ in dips]
+    for name in ("real", "imag"):
+
+        def part(t: fmpq, name: str = name) -> arb | None:
+            return getattr(value(t), name, None)
+
+        signed = [(t, getattr(z, name)) for t, z in sorted(samples + dips, key=itemgetter(0))]
+        pairs = [(a, b) for a, b in pairwise(s for s in signed if s[1] != 0) if a[1] * b[1] < 0]
+        pairs.sort(key=lambda pair: abs(pair[0][0]))
+        found += [_refine(part, *a, *b) for a, b in pairs[:most] + pairs[most:][-1:]]
     return found
+
+
+def _dips(value: Callable[[fmpq], acb | None], samples: list[tuple[fmpq, acb]]) -> Iterator[fmpq]:
+    """Where a real function comes nearest to zero without crossing it at any sample."""
+    triples = zip(samples, samples[1:], samples[2:], strict=False)
+    valleys = [
+        (abs(z).mid(), a, c)
+        for (a, za), (_, z), (c, zc) in triples
+        if z.imag.is_zero() and (za / z).real > 1.001 and (zc / z).real > 1.001
+    ]
+    for _, a, c in sorted(valleys, key=lambda valley: abs(valley[1]))[:3]:
+        nudge = (c - a) / 2**80
+
+        def slope(t: fmpq, nudge: fmpq = nudge) -> arb | None:
+            left, right = value(t - nudge), value(t + nudge)
+            return None if left is None or right is None else (right - left).real
+
+        first, last = slope(a), slope(c)
+        if first is not None and last is not None and first * last < 0:
+            yield _tidy(_refine(slope, a, first, c, last), ctx.prec // 4)
 
 
 def _refine(value: Callable[..., arb | None], a: fmpq, fa: arb, b: fmpq, fb: arb) -> fmpq:
@@ -201,7 +247,8 @@ def _refine(value: Callable[..., arb | None], a: fmpq, fa: arb, b: fmpq, fb: arb
         return fmpq(0)
     for step in range(3 * ctx.prec):
         share = arb(0.5) if step % 3 == 2 else (fa / (fa - fb)).mid()
-        t = rational(a + (b - a) * share)
+        far_apart = a * b > 0 and not fmpq(1, 8) < a / b < 8
+        t = rational(arb(a * b).sqrt() * (1 if a > 0 else -1) if far_apart else a + (b - a) * share)
         ft = value(t)
         if ft is None or ft.contains(0) or abs(b - a) * fmpq(2) ** (ctx.prec - 8) <= abs(t):
             break

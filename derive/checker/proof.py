@@ -26,6 +26,8 @@ _MOST_RESTARTS = 24
 class Proof:
     method: str
     conditions: tuple[sp.Basic, ...] = ()
+    # It treats a sum or an integral as a number, without showing that it converges.
+    is_formal: bool = False
 
 
 class Prover:
@@ -33,7 +35,7 @@ class Prover:
         self.claim = claim
         self.jumps = claim.has(*JUMPS, sp.arg, sp.atan2)
         self.choices: dict[Any, Any] = {"bounded": bool(claim.domain.narrowed)}
-        self.wants_split = False
+        self.wants_split = self.is_formal = False
         # A parity is not a bound, so it enters as a substitution.
         parities = [
             node for node in claim.nodes if node.is_Symbol and node.is_integer and node.is_even is not None
@@ -57,13 +59,14 @@ class Prover:
                 break
             finally:
                 self.wants_split |= tower.wants_split
+                self.is_formal |= tower.is_formal
         raise GiveUp
 
     def by_normal_form(self, most_cases: int, start: Case | None = None) -> Proof | None:
         try:
             conditions = self.run(self._conditions_if_equal, start)
             if conditions is not None:
-                return Proof("the difference reduces to zero", tuple(conditions))
+                return Proof("the difference reduces to zero", tuple(conditions), self.is_formal)
             return self._by_cases(most_cases, start or self.whole) if self.wants_split else None
         except (GiveUp, Nowhere):
             return None
@@ -84,7 +87,7 @@ class Prover:
                 pass
             if not pending:
                 method = f"the difference reduces to zero in each of {proved} cases"
-                return Proof(method, tuple(conditions)) if proved else None
+                return Proof(method, tuple(conditions), self.is_formal) if proved else None
         return None
 
     def _conditions_if_equal(self, normaliser: Normaliser) -> list[sp.Basic] | None:
@@ -129,7 +132,7 @@ class Prover:
                 else None
             )
             if base and not (domain[n].nonzero and max(starts) < 1):
-                return Proof(f"by induction on {n}", base.conditions)
+                return Proof(f"by induction on {n}", base.conditions, self.is_formal)
         return None
 
     def _step(self, normaliser: Normaliser, n: sp.Symbol, *, both_ways: bool) -> bool:

@@ -1,7 +1,7 @@
 """Definite integrals: Arb's enclosure where the integrand is analytic, else an estimate."""
 
 from collections.abc import Callable
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 
 import sympy as sp
@@ -10,7 +10,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq
 from derive.checker.balls import Program, Scope, note_estimate
 from derive.checker.extrapolation import extrapolate
 from derive.checker.inputs import nodes
-from derive.checker.landmarks import JUMPS, Landmarks, differences
+from derive.checker.landmarks import Landmarks, switches
 from derive.checker.values import (
     Divergent,
     NoValue,
@@ -32,6 +32,9 @@ _MEROMORPHIC = (
     *(sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch, sp.erf, sp.erfc, sp.erfi, sp.gamma),
 )
 _OSCILLATING = (sp.sin, sp.cos, sp.sinc, sp.besselj, sp.bessely, sp.exp)
+_WITH_POLES = (sp.tan, sp.cot, sp.sec, sp.csc)
+_ENDLESS = (*_WITH_POLES, sp.floor, sp.ceiling, sp.frac, sp.Mod)
+_MOST_OSCILLATING_BITS = 240
 _COARSE_LEVEL, _FINEST_LEVEL = 2, 9
 
 
@@ -55,13 +58,12 @@ class Integral:
     @cached_property
     def _cuts(self) -> list[int] | None:
         """The steps whose values must avoid the negative axis; None if analyticity cannot be checked."""
-        places = []
-        for node in self._varying:
-            if isinstance(node, sp.log) or (node.is_Pow and not node.exp.is_Integer):
-                places.append(self.program.places[node.args[0]])
-            elif not (node.is_Pow or isinstance(node, _MEROMORPHIC)):
-                return None
-        return places
+        branching = [n for n in self._varying if isinstance(n, sp.log) or (n.is_Pow and not n.exp.is_Integer)]
+        if not all(n.is_Pow or isinstance(n, (sp.log, *_MEROMORPHIC)) for n in self._varying):
+            return None
+        if any(isinstance(node, sp.log) and len(node.args) > 1 for node in branching):
+            return None
+        return [self.program.places[node.args[0]] for node in branching]
 
     def __call__(self, scope: Scope) -> Value:
         low, high = (end.run(scope)[0] if isinstance(end, Program) else end for end in self.ends)
@@ -94,11 +96,8 @@ class Integral:
 
     def _marks(self, scope: Scope, low: fmpq | None, high: fmpq | None) -> list[fmpq]:
         bounded = low is not None and high is not None
-        rough = any(
-            next(differences(node), None) or isinstance(node, (sp.tan, sp.cot, sp.sec, sp.csc))
-            for node in self._varying
-        )
-        if not bounded and self.body.has(*JUMPS[4:], sp.tan, sp.cot, sp.sec, sp.csc):
+        rough = any(isinstance(n, _WITH_POLES) or next(switches(n), None) is not None for n in self._varying)
+        if not bounded and any(isinstance(node, _ENDLESS) for node in self._varying):
             raise Unresolved("an integrand has endless jumps or poles")
         marks = self.landmarks.along(scope, low, high, periods=200 if bounded and rough else 0)
         kept: list[fmpq] = []
@@ -111,9 +110,9 @@ class Integral:
     def _integrand(self, scope: Scope) -> Integrand:
         return lambda x: ball(self.program.run(scope | {self.variable: x})[0])
 
-    def _segment(self, scope: Scope, a: Value, b: Value, bits: int | None = None) -> acb:
+    def _segment(self, scope: Scope, a: Value, b: Value) -> acb:
         a, b = ball(a), ball(b)
-        value = self._enclosed(scope, a, b, bits)
+        value = self._enclosed(scope, a, b)
         if value is not None:
             return value
         f, length = self._integrand(scope), b - a
@@ -122,9 +121,9 @@ class Integral:
             share, weight = _tanh_sinh_node(abs(t), ctx.prec)
             return f(a + length * share if t < 0 else b - length * share) * weight * length
 
-        return _double_exponential(term, bits or target_bits())
+        return _double_exponential(term, target_bits())
 
-    def _enclosed(self, scope: Scope, a: acb, b: acb, bits: int | None = None) -> acb | None:
+    def _enclosed(self, scope: Scope, a: acb, b: acb) -> acb | None:
         cuts, output, failures = self._cuts, self.program.places[self.body], []
         if cuts is None:
             return None
@@ -142,7 +141,7 @@ class Integral:
             return acb("nan") if on_cut or type(values[output]) is acb_mat else ball(values[output])
 
         probes = [f(a + (b - a) * fmpq(k, 7), True) for k in range(8)]
-        value, tolerance = acb("nan"), arb(2) ** -(bits or target_bits())
+        value, tolerance = acb("nan"), arb(2) ** -target_bits()
         if all(probe.is_finite() for probe in probes):
             size = max(abs(probe).mid() for probe in probes) * abs(b - a)
             goals = {"rel_tol": tolerance / 256, "abs_tol": (size * tolerance / 256).mid()}
@@ -165,12 +164,18 @@ class Integral:
             return f(ball(start) + distance * direction) * weight
 
         phase = self._phase(scope, direction)
-        try:
-            return _double_exponential(term, target_bits())
-        except Unresolved:
-            if phase is None:
-                raise
-        return self._oscillating(scope, ball(start), direction, *phase)
+        if phase is not None:
+            # Is anything left after a few dozen periods?
+            near, far = (
+                max(
+                    abs(f(ball(start) + direction * (k * turns / phase[0]).root(phase[1]))).mid()
+                    for k in (1, 2, 3)
+                )
+                for turns in (1, 200)
+            )
+            if far > near * arb(2) ** -target_bits():
+                return self._oscillating(scope, ball(start), direction, *phase)
+        return _double_exponential(term, target_bits())
 
     def _phase(self, scope: Scope, direction: int) -> tuple[arb, int] | None:
         """The fastest of the oscillations, as (rate, power) in rate * |x|**power."""
@@ -187,21 +192,43 @@ class Integral:
     def _oscillating(self, scope: Scope, start: acb, direction: int, rate: arb, power: int) -> acb:
         """Half a period at a time; the pieces are then a series."""
         f, bits = self._integrand(scope), target_bits()
-        far = [
-            max(abs(f(acb(2) ** e * k * direction)).mid() for k in (1, 3, 5)) / arb(2) ** (e * (power - 1))
-            for e in (60, 120)
-        ]
-        if not far[1] < far[0] / 2:
+        far = [max(abs(f(acb(2) ** e * k * direction)).mid() for k in (1, 3, 5, 7, 11)) for e in (50, 100)]
+        if far[1] > far[0] / 2 * arb(2) ** (50 * (power - 1)):
             raise Divergent("an integral diverges")
-        first = int((abs(start) ** power * rate / arb.pi()).upper().ceil().unique_fmpz()) + 1
+        if bits > _MOST_OSCILLATING_BITS:
+            raise Unresolved("an oscillating integral is too slow at this precision")
+        first = int((abs(start) ** power * rate / arb.pi()).upper().ceil().unique_fmpz()) + 2
 
+        def place(k: int) -> acb:
+            return acb((arb.pi() * (first + k) / rate).root(power).mid()) * direction
+
+        @cache
         def piece(k: int) -> acb:
-            a, b = (acb((arb.pi() * (first + j) / rate).root(power).mid()) * direction for j in (k - 1, k))
-            # Extrapolation magnifies the errors of the pieces.
-            return self._segment(scope, a if k else start, b, 2 * bits if k else bits + 10) * direction
+            value = _gauss(f, place(k), place(k + 1), bits // 4 + 12)
+            if (
+                k < 4
+                and abs(value - _gauss(f, place(k), place(k + 1), bits // 4 + 4)) > size * arb(2) ** -bits
+            ):
+                raise Unresolved("an oscillating integrand is not smooth")
+            return value * direction
 
-        with precision(5 * bits + 200):
-            return extrapolate(piece, bits - 10, start=1)
+        head = self._segment(scope, start, place(0)) * direction
+        size = abs(head) + abs(f(place(0))) + abs(f((place(0) + place(1)) / 2))
+        with precision(3 * bits + 100):
+            blocks = [sum((piece(k + j) for j in range(12)), acb(0)) for k in (2**20, 2**40)]
+            if abs(blocks[1]) * 2**20 > abs(blocks[0]) * 0.999 and abs(blocks[1]) > abs(piece(2**40)) * 3:
+                raise Divergent("an integral diverges")
+            return head + extrapolate(piece, bits - 10)
+
+
+def _gauss(f: Integrand, a: acb, b: acb, count: int) -> acb:
+    middle, half = (a + b) / 2, (b - a) / 2
+    return sum((f(middle + half * x) * weight for x, weight in _gauss_nodes(count, ctx.prec)), acb(0)) * half
+
+
+@lru_cache(maxsize=16)
+def _gauss_nodes(count: int, bits: int) -> list[tuple[arb, arb]]:
+    return [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
 
 
 @lru_cache(maxsize=20_000)
@@ -269,6 +296,8 @@ def _reach(side: list[acb], negligible: arb) -> int:
     count = 1 + max((k + 1 for k, value in enumerate(side) if abs(value).mid() > negligible), default=0)
     if count <= len(side):
         return count
-    if len(side) > 2 and abs(side[-1]) > abs(side[-2]) > abs(side[-3]):
+    # Less the growth of the weights, the terms of an integrable singularity shrink.
+    sizes = [abs(value) / arb(fmpq(k + 1, 2**_COARSE_LEVEL)).cosh() for k, value in enumerate(side)]
+    if len(sizes) > 2 and sizes[-1] > sizes[-2] * 0.999999 > sizes[-3] * 0.999998:
         raise Divergent("an integral diverges")
     raise Unresolved("an integrand is too singular at an end of its range")

@@ -18,7 +18,8 @@ from derive.checker.inputs import exact_floats, nodes
 from derive.checker.landmarks import Landmarks
 from derive.checker.matrices import entries
 from derive.checker.proof import Prover
-from derive.checker.values import NoValue, Unsupported, ball, precision, rational, simplest_between, to_sympy
+from derive.checker.scalars import closed_forms
+from derive.checker.values import NoValue, Unsupported, ball, precision
 from derive.checker.verdict import Repair, Status
 
 Judge = Callable[[Claim], Status]
@@ -44,7 +45,7 @@ class _Search:
         self.claim, self.prepared = claim, claim.prepared()
         self.evidence = Evidence(self.prepared)
         sampler = self.evidence.sampler
-        points = chain(sampler.generic(2 if self.evidence.is_costly else 4), sampler.simple(1))
+        points = chain(sampler.generic(2 if self.evidence.claim.is_costly else 4), sampler.simple(1))
         readings = map(self.evidence.comparer.glance, points)
         self.readings = [r for r in readings if r.outcome in (Outcome.AGREE, Outcome.DIFFER)]
         self.readings.sort(key=lambda reading: reading.outcome is Outcome.AGREE)
@@ -53,7 +54,7 @@ class _Search:
     def assumptions(self) -> Iterator[tuple[Repair, Claim]]:
         for text, domain in self._narrower_domains():
             evidence = Evidence(replace(self.prepared, domain=domain))
-            sampler, count = evidence.sampler, 1 if evidence.is_costly else 6
+            sampler, count = evidence.sampler, 1 if evidence.claim.is_costly else 6
             points = chain(sampler.generic(count), sampler.varied(2 * count))
             if evidence.glance(points) is None and evidence.first(Outcome.AGREE):
                 yield Repair(f"it would hold for {text}"), replace(self.claim, domain=domain)
@@ -81,14 +82,14 @@ class _Search:
                         narrower = narrower.within(symbol, *ends)
                     yield " and ".join(map(wording.format, group)), narrower
             yield from ((f"integer {s}", domain.whole(s)) for s in symbols if not domain[s].integer)
-            if len(symbols) == 1 and not self.evidence.is_costly and not domain[symbols[0]].integer:
+            if len(symbols) == 1 and not self.evidence.claim.is_costly and not domain[symbols[0]].integer:
                 yield from self._intervals(symbols[0])
 
     def _intervals(self, x: sp.Symbol) -> Iterator[tuple[str, Domain]]:
         """Between the claim's own kinks: rays first, then the widest stretch around zero."""
         with precision(_BITS):
             marks = Landmarks(self.prepared.sides, x).along({}, periods=2)
-            values = [value for mark in marks if (value := _recognised(acb(mark), turns=True)) is not None]
+            values = [value for mark in marks for value in islice(closed_forms(arb(mark), bits=100), 1)]
         values = sorted(values, key=abs)[:6]
         spans = [(None, v) for v in sorted(values, reverse=True)] + [(v, None) for v in sorted(values)]
         inner = [(a, b) for a in values for b in values if a < b and a <= 0 <= b]
@@ -191,7 +192,7 @@ class _Search:
                 if not b.is_finite() or abs(b) > 1e30:
                     break
                 if abs(b - a) <= abs(b) * 1e-25:
-                    return _recognised(b)
+                    return _rational(b)
         return None
 
 
@@ -200,15 +201,7 @@ def _is_costly(side: sp.Basic) -> bool:
     return bool(side.has(sp.Limit, sp.oo, -sp.oo)) or any(definite)
 
 
-def _recognised(value: acb, *, turns: bool = False) -> sp.Expr | None:
-    """As a simple rational, or with `turns` a simple multiple of pi."""
+def _rational(value: acb) -> sp.Expr | None:
     if abs(value.imag) > abs(value.real) * 1e-15:
         return None
-    if value.real.is_zero():
-        return sp.S.Zero
-    for unit, size in ((sp.S.One, arb(1)), (sp.pi, arb.pi()))[: 1 + turns]:
-        number = rational(value.real / size)
-        simple = simplest_between(number - abs(number) / 10**17, number + abs(number) / 10**17)
-        if abs(simple.p) * simple.q < 10**11:
-            return to_sympy(simple) * unit
-    return None
+    return next((form for form in islice(closed_forms(value.real, bits=56), 1) if form.is_Rational), None)

@@ -50,7 +50,7 @@ def approximation(given: Claim, evidence: Evidence, *, thorough: bool = True) ->
     program = Program(Claim(*sides, evidence.claim.domain).with_calculus_done().sides)  # type: ignore[call-arg]
     sampler = evidence.sampler
     near = list(distinct(chain(sampler.simple(3), sampler.generic(3))))
-    everywhere = list(evidence.points()) if thorough and not evidence.is_costly else near
+    everywhere = list(evidence.points()) if thorough and not evidence.claim.is_costly else near
     with precision(256):
         exact = {decimal.symbol: decimal.value for decimal in decimals}
         scopes = [scope_at(point) | exact for point in near]
@@ -60,7 +60,7 @@ def approximation(given: Claim, evidence: Evidence, *, thorough: bool = True) ->
         ):
             return None
         blurred = {d.symbol: acb(arb(d.value, max(map(abs, d.play(d.side))))) for d in decimals}
-        for point in [] if evidence.is_costly else everywhere:
+        for point in [] if evidence.claim.is_costly else everywhere:
             if any(gap != 0 for gap in _gaps(program, scope_at(point) | blurred)):
                 return None
         return Verdict(Status.APPROXIMATE, _stated_error(program, scopes, sampler.is_constant))

@@ -1,7 +1,6 @@
 """Sums and products in ball arithmetic. An infinite one has an estimated error."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, cached_property
 
 import sympy as sp
@@ -24,10 +23,11 @@ from derive.checker.values import (
     with_error,
 )
 
-SERIES = "an estimate of a series' tail"
+SERIES = "the tail of a series"
 _MOST_TERMS = 200_000
 _MOST_DIRECT_TERMS = 4000
 _MOST_EXTRAPOLATED_BITS = 700
+_PROBE_BITS = 256
 Term = Callable[[int], acb]
 
 
@@ -87,12 +87,19 @@ class Series:
         start = max([0, *(int(((mark - integer(first)) * step).ceil()) + 1 for mark in marks)])
         if start > _MOST_DIRECT_TERMS:
             raise Unresolved("a series changes its character too far out")
-        term = self._terms(scope, first, step)
-        _require_decay(term)
-        total = _directly(term, start)
+        rough = self._terms(scope, first, step)
+
+        def probe(k: int) -> acb:
+            with precision(_PROBE_BITS):
+                return rough(k)
+
+        decays = _decays(probe)
+        total = _directly(self._terms(scope, first, step), probe, start)
         if total is not None:
             return total
-        bits = min(ctx.prec - 90, _MOST_EXTRAPOLATED_BITS)
+        bits = ctx.prec - 90
+        if not decays or bits > _MOST_EXTRAPOLATED_BITS:
+            raise Unresolved("a series converges too slowly, if at all")
         with precision(5 * bits + 200):
             term = self._terms(midpoints(scope), first, step)
             total = extrapolate(
@@ -111,22 +118,23 @@ def _logarithms(expr: sp.Basic, index: sp.Symbol) -> int:
     return sum(counts) if expr.is_Mul else max(counts, default=0)
 
 
-def _require_decay(term: Term) -> None:
+def _decays(term: Term) -> bool:
     """Far out, terms of one direction must fall faster than 1/k, and the others must fall."""
-    sizes = []
+    sizes, one_way = [], True
     for place in (2**40, 2**80):
         try:
             terms = [term(place + k) for k in range(12)]
         except NoValue:
-            return
-        size = sum(abs(t) for t in terms)
-        one_way = abs(sum(terms)) > 0.9 * size
-        sizes.append((size, size * place if one_way else size))
-    if sizes[0][0] > 0 and (sizes[1][0] > 0.9 * sizes[0][0] or sizes[1][1] > 0.99 * sizes[0][1]):
+            return False
+        sizes.append(sum(map(abs, terms)))
+        one_way &= bool(abs(sum(terms)) > 0.9 * sizes[-1])
+    ratio = sizes[1] / sizes[0]
+    if ratio > 0.9 or (one_way and ratio * 2**40 > 1 - 1e-9):
         raise Divergent("a series diverges")
+    return bool(ratio < 1 or sizes[1].is_zero())
 
 
-def _directly(term: Term, start: int) -> acb | None:
+def _directly(term: Term, probe: Term, start: int) -> acb | None:
     """Where the terms fall at least as fast as a geometric series."""
     total, largest, quiet = acb(0), arb(0), 0
     tiny = arb(2) ** (20 - ctx.prec)
@@ -136,19 +144,15 @@ def _directly(term: Term, start: int) -> acb | None:
         largest = max(largest, abs(value).mid())
         quiet = quiet + 1 if abs(value).mid() <= largest * tiny else 0
         if quiet >= 16 and k > start:
-            return with_error(total, largest * tiny * 1024) if _stays_below(term, k, largest * tiny) else None
-        if k == start + 60 and not _stays_below(term, _MOST_DIRECT_TERMS // 2, largest * tiny, probes=1):
+            settled = all(_is_below(probe, k * 3**power, largest * tiny * k) for power in range(1, 24))
+            return with_error(total, largest * tiny * 1024) if settled else None
+        if k == start + 60 and not _is_below(probe, start + _MOST_DIRECT_TERMS, largest * tiny * 2**20):
             return None
     return None
 
 
-def _stays_below(term: Term, place: int, level: arb, probes: int = 40) -> bool:
-    for doubling in range(1, probes + 1):
-        for k in range(4):
-            with suppress(NoValue):
-                try:
-                    if abs(term(place * 2**doubling + k)) * 2**doubling > level * 4:
-                        return False
-                except Undefined:
-                    return False
-    return True
+def _is_below(term: Term, place: int, level: arb) -> bool:
+    try:
+        return not any(abs(term(place + k)) * place > level * 4 for k in range(4))
+    except NoValue as error:  # most often a term too small to compute
+        return not isinstance(error, Undefined)

@@ -69,7 +69,8 @@ class Data:
         return acb(value, imaginary) if imaginary else value
 
 
-def matrix_value(rows: int, columns: int, rng: random.Random, *, simple: bool) -> sp.ImmutableMatrix:
+def matrix_value(rows: int, columns: int, seed: str, *, simple: bool) -> sp.ImmutableMatrix:
+    rng = random.Random(seed)
     complex_entries = not simple and rng.random() < 0.5
 
     def entry() -> sp.Expr:

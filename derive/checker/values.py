@@ -19,6 +19,7 @@ EXACT_BITS = 20_000
 
 _precision_lock = threading.RLock()
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+_snapping: ContextVar[bool] = ContextVar("snapping", default=False)
 
 
 class NoValue(ArithmeticError):
@@ -98,9 +99,24 @@ def is_integer(value: Value) -> bool:
     return type(value) is fmpq and value.q == 1
 
 
+@contextmanager
+def snapping() -> Iterator[None]:
+    """Within this, a tiny ball around a jump counts as lying on it. That is a guess, not an enclosure."""
+    token = _snapping.set(True)
+    try:
+        yield
+    finally:
+        _snapping.reset(token)
+
+
+def snapped(value: Value) -> Value:
+    on_jump = _snapping.get() and type(value) is acb and value.contains(0) and value.rad() < 1e-20
+    return acb(0) if on_jump else value
+
+
 def sign(value: Value) -> int | None:
     """Of a real value; None where the ball leaves it open."""
-    number = value if type(value) is fmpq else real(value)
+    number = value if type(value) is fmpq else real(snapped(value))
     return 1 if number > 0 else -1 if number < 0 else 0 if number == 0 else None
 
 

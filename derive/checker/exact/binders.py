@@ -4,17 +4,18 @@ from math import prod
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from derive.checker.exact.field import Element, Generator, GiveUp, Nowhere
+from derive.checker.exact.integrals import integral
 from derive.checker.exact.powers import general_power, power
 from derive.checker.exact.signs import NONNEGATIVE, POSITIVE
+from derive.checker.exact.special import rising
 
 if TYPE_CHECKING:
     from derive.checker.exact.normal import Normaliser
 
 _MOST_WRITTEN_OUT = 120
-Limit = Element | sp.Expr  # the expression is an infinity
 
 
 class Binder:
@@ -122,14 +123,14 @@ class Binder:
         return total / outer
 
     def _piece(self, variable: Generator, term: Element) -> Element:
+        if self.kind is sp.Integral:
+            return integral(self.tower, variable, term, self.low, self.high) or self._opaque(variable, term)
         if len(self._finite_ends) == 2 and term.den.is_one() and set(term.generators) <= {variable}:
             return self._of_power(int(term.num.total_degree())) * term.num.leading_coefficient()
         return self._opaque(variable, term)
 
     def _of_power(self, degree: int) -> Element:
         low, high = self._finite_ends
-        if self.kind is sp.Integral:
-            return (high ** (degree + 1) - low ** (degree + 1)) / (degree + 1)
         if degree > 60:
             raise GiveUp
         bernoulli = enumerate(fmpq_poly.bernoulli_poly(degree + 1).coeffs())
@@ -147,11 +148,20 @@ class Binder:
         for poly, direction in ((body.num, 1), (body.den, -1)):
             scale, factors = ring.factor(poly)
             for factor, repeats in [(ring.unit * scale, 1), *factors]:
-                part = ring.whole(factor)
-                varies = variable.expr in part.symbols
-                total = self._opaque(variable, part) if varies else general_power(self.tower, part, count)
-                result *= power(self.tower, total, ring.number(repeats * direction).rational)
+                total = self._product_of(variable, ring.whole(factor), count)
+                result *= power(self.tower, total, fmpq(repeats * direction))
         return result
+
+    def _product_of(self, variable: Generator, factor: Element, count: Element) -> Element:
+        ring = self.tower.field
+        if variable.expr not in factor.symbols:
+            return general_power(self.tower, factor, count)
+        offset, *slopes = map(ring.whole, ring.coefficients(factor.num, variable.index))
+        if len(slopes) == 1 and slopes[0].rational is not None and variable.expr not in offset.symbols:
+            first = offset / slopes[0] + self._finite_ends[0]
+            if self.tower.signs.has(first, POSITIVE) and (total := rising(self.tower, first, count)):
+                return general_power(self.tower, slopes[0], count) * total
+        return self._opaque(variable, factor)
 
     def _opaque(self, variable: Generator, term: Element) -> Element:
         def describe() -> sp.Expr:
@@ -162,5 +172,6 @@ class Binder:
         if (first := self._running(free)) is not variable:  # the term no longer holds an outer variable
             renaming = self.normaliser.unbound().binding({variable.expr: self.tower.element(first)})
             variable, term = first, renaming.of(term.expr)
+        self.tower.is_formal |= self.kind is sp.Integral or len(self._finite_ends) < 2
         traits = {"symbols": free, "constant": False, "real": term.is_real and variable.real}
         return self.tower.element(self.tower.applied(self._range, [term], describe, **traits))

@@ -225,6 +225,7 @@ RULES: dict[Any, Rule] = {
     sp.sin: lambda tower, u: cos_sin(tower, u)[1],
     sp.cosh: lambda tower, u: cosh_sinh(tower, u)[0],
     sp.sinh: lambda tower, u: cosh_sinh(tower, u)[1],
+    sp.sinc: lambda tower, u: None if tower.jumps or u.is_zero else cos_sin(tower, u)[1] / u,
     sp.atan: _atan,
     sp.asin: _asin,
     sp.acos: _acos,

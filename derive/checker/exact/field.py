@@ -66,6 +66,8 @@ class Generator:
     phase: "Callable[[], Element] | None" = None
     # For an algebraic integer: a bound on its conjugates.
     house: int | None = None
+    # For a cosine or a sine.
+    angle: "Element | None" = None
     # For a cosine: the sine of the same angle.
     sine: "Generator | None" = None
     lows: list[Bound] = field(default_factory=list)

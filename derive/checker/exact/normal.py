@@ -1,6 +1,7 @@
 """Translates a SymPy expression into the tower."""
 
 from collections.abc import Mapping
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -8,6 +9,7 @@ import sympy as sp
 from flint import fmpq
 from sympy.core.function import AppliedUndef
 from sympy.core.logic import fuzzy_and, fuzzy_not, fuzzy_or
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from derive.checker.calculus import partial_orders
 from derive.checker.domain import Domain, Range, declared_range
@@ -104,7 +106,7 @@ class Normaliser:
             return self.binding(dict(zip(expr.variables, map(self.of, expr.point), strict=True))).of(
                 expr.expr
             )
-        if isinstance(expr, AppliedUndef | sp.Indexed | sp.Derivative):
+        if isinstance(expr, AppliedUndef | sp.Indexed | sp.Derivative | MatrixElement):
             return self._unknown(expr)
         if isinstance(expr, sp.Function | sp.Max | sp.Min) and all(isinstance(a, sp.Expr) for a in expr.args):
             return self._function(kind, [self.of(arg) for arg in expr.args])
@@ -192,6 +194,10 @@ class Normaliser:
         """An undefined function, one of its derivatives, or an entry of indexed data."""
         if isinstance(expr, sp.Indexed):
             head, args = expr.base, expr.indices
+        elif isinstance(expr, MatrixElement):
+            if expr.parent.free_symbols & self.bindings.keys():
+                raise GiveUp
+            head, args = expr.parent, expr.args[1:]
         elif isinstance(expr, AppliedUndef):
             head, args = expr.func, expr.args
         elif (orders := partial_orders(expr)) is not None:
@@ -220,7 +226,8 @@ class Normaliser:
             raise GiveUp
         symbols = sorted((s for s in expr.free_symbols if isinstance(s, sp.Symbol)), key=sp.default_sort_key)
         args = [self.of(symbol) for symbol in symbols]
-        describe = lambda: self._substituted(expr)  # noqa: E731
+        describe = partial(self._substituted, expr)
+        self.tower.is_formal = True
         return self.tower.element(
             self.tower.applied(expr.as_dummy(), args, describe, constant=False, **traits)
         )

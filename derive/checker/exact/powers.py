@@ -103,7 +103,9 @@ def _turn(tower: Tower, coefficient: fmpq, angle: Element) -> Element:
 
 
 def _circle(tower: Tower, angle: Element) -> tuple[Element, Element]:
-    cosine, sine = (tower.applied(head, [angle], real=angle.is_real) for head in (sp.cos, sp.sin))
+    cosine, sine = (
+        tower.applied(head, [angle], real=angle.is_real, angle=angle) for head in (sp.cos, sp.sin)
+    )
     if cosine.sine is None:
         cosine.sine = sine
         tower.field.relate(sine, sine.poly**2 + cosine.poly**2 - 1)
@@ -297,10 +299,19 @@ def _any_log(tower: Tower, element: Element) -> Element:
         scale, factors = tower.field.factor(poly)
         total += log(tower, tower.field.number(scale)) * direction
         for factor, count in factors:
-            lone = _lone(tower.field.whole(factor))
-            part = lone.exponent if lone and lone.exponent else log(tower, tower.field.whole(factor))
-            total += part * (count * direction)
+            total += _any_log_of_factor(tower, tower.field.whole(factor)) * (count * direction)
     return total
+
+
+def _any_log_of_factor(tower: Tower, factor: Element) -> Element:
+    lone = _lone(factor)
+    if lone and lone.exponent:
+        return lone.exponent
+    for cosine in factor.generators:
+        for side in (1, -1) if cosine.sine and cosine.angle else ():
+            if factor.equals(tower.element(cosine) + tower.i * tower.element(cosine.sine) * side):
+                return tower.i * cosine.angle * side
+    return log(tower, factor)
 
 
 def log(tower: Tower, element: Element) -> Element:
@@ -310,6 +321,8 @@ def log(tower: Tower, element: Element) -> Element:
     total = sum((_positive_log(tower, part) * count for part, count in parts), tower.field.zero)
     if rest.rational is not None:
         return total if rest.rational == 1 else total + tower.i * tower.pi
+    if (rest * rest).rational == -1 and rest.generators == [tower.named.get(sp.I)]:
+        return total + rest * tower.pi * HALF
     return total + tower.opaque(sp.log, rest, exponential=lambda: rest)
 
 

@@ -39,7 +39,7 @@ def reciprocal_gamma(tower: Tower, u: Element) -> Element:
     if u.rational is not None:
         return _reciprocal_gamma_of_number(tower, u.rational)
     count = _as_multiple(tower, "gamma", u)
-    if count < 0 and _is_continuous(tower, u):
+    if count < 0 and is_continuous(tower, u):
         return cos_sin(tower, tower.pi * u)[1] / (tower.pi * reciprocal_gamma(tower, -u + 1))
     count = abs(count)
     if not 1 < count <= 12:
@@ -84,7 +84,7 @@ def gamma(tower: Tower, u: Element) -> Element:
     return reciprocal.inverse()
 
 
-def _is_continuous(tower: Tower, u: Element) -> bool:
+def is_continuous(tower: Tower, u: Element) -> bool:
     """Whether what holds for nearly every value of u holds for the rest by continuity."""
     variables = (tower.named.get(symbol) for symbol in u.symbols)
     return not tower.jumps and any(g in u.generators and not g.integer for g in variables if g)
@@ -93,10 +93,10 @@ def _is_continuous(tower: Tower, u: Element) -> bool:
 def _avoids_poles(tower: Tower, u: Element) -> bool:
     if tower.signs.has(u, POSITIVE) or (u.rational is not None and u.rational.q != 1):
         return True
-    return _is_continuous(tower, u)
+    return is_continuous(tower, u)
 
 
-def _rising(tower: Tower, u: Element, count: Element) -> Element | None:
+def rising(tower: Tower, u: Element, count: Element) -> Element | None:
     if (steps := _small_integer(count)) is not None and steps >= 0:
         return _rising_product(u, steps)
     # At a pole of both gammas the value is a convention, continuous only for a whole count.
@@ -108,7 +108,7 @@ def _rising(tower: Tower, u: Element, count: Element) -> Element | None:
 def _binomial(tower: Tower, n: Element, k: Element) -> Element | None:
     if (steps := _small_integer(k)) is not None and steps < 0:
         return tower.field.zero
-    falling = _rising(tower, n - k + 1, k)
+    falling = rising(tower, n - k + 1, k)
     return None if falling is None else falling * reciprocal_gamma(tower, k + 1)
 
 
@@ -124,7 +124,7 @@ def _polygamma(tower: Tower, order: Element, u: Element) -> Element | None:
     if m is None or m < 0 or not _avoids_poles(tower, u):
         return None
     count = 1 if u.rational is not None else _as_multiple(tower, "polygamma", u)
-    if count < 0 and m == 0 and _is_continuous(tower, u):
+    if count < 0 and m == 0 and is_continuous(tower, u):
         cosine, sine = cos_sin(tower, tower.pi * u)
         mirror = _polygamma(tower, order, -u + 1)
         return None if mirror is None else mirror - tower.pi * cosine / sine
@@ -242,8 +242,8 @@ RULES: dict[Any, Rule] = {
     sp.factorial: lambda tower, n: gamma(tower, n + 1),
     sp.binomial: _binomial,
     sp.beta: _beta,
-    sp.RisingFactorial: _rising,
-    sp.FallingFactorial: lambda tower, u, count: _rising(tower, u - count + 1, count),
+    sp.RisingFactorial: rising,
+    sp.FallingFactorial: lambda tower, u, count: rising(tower, u - count + 1, count),
     sp.catalan: lambda tower, n: (
         gamma(tower, n * 2 + 1) * reciprocal_gamma(tower, n + 1) * reciprocal_gamma(tower, n + 2)
         if tower.signs.has(n, NONNEGATIVE)

@@ -19,6 +19,8 @@ class Tower:
         self.case = case
         self.may_split = may_split
         self.wants_split = False
+        # Whether it holds an integral or an infinite sum that might diverge.
+        self.is_formal = False
         # A rule that fails at isolated points is harmless between continuous functions, which then
         # agree there too. Where the claim has jumps, such rules are not used.
         self.jumps = jumps

@@ -1,0 +1,148 @@
+"""Points aimed at a claim's kinks, where faults hide from random sampling."""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import pairwise
+
+import sympy as sp
+from flint import acb, arb, fmpq
+
+from derive.checker.balls import Program, scope_at
+from derive.checker.landmarks import Landmarks, switches
+from derive.checker.sampling import Point, Sampler
+from derive.checker.scalars import NOUGHT, Pair, as_pair
+from derive.checker.values import NoValue, Unsupported, ball, precision, simplest_between
+
+BITS = 256
+_MOST_COUNTED = 30_000
+Signature = tuple[tuple[int, int], ...]
+
+
+class Aimer:
+    """Searches along one symbol at a time. A point that reaches a new side of some kink, or comes
+    nearer to a kink that no point has crossed, is searched from in its turn."""
+
+    def __init__(self, sampler: Sampler) -> None:
+        self.sampler = sampler
+        self.searches = {symbol: Landmarks(sampler.exprs, symbol) for symbol in sampler.scalars}
+        # Kinks at irrational places, which no rational point lies on.
+        self.missed: list[tuple[Point, sp.Symbol, fmpq]] = []
+        self._switches: list[Program] = []
+        for switch in list(dict.fromkeys(s for node in sampler.nodes for s in switches(node)))[:40]:
+            if not switch.is_Atom and not switch.has(sp.Integral, sp.Limit, sp.Sum, sp.Product):
+                with suppress(Unsupported):
+                    self._switches.append(Program([switch]))
+        self._signatures: set[Signature] = set()
+        self._sides: list[set[tuple[int, int]]] = [set() for _ in self._switches]
+        self._nearest: dict[int, tuple[arb, Point]] = {}
+        self._queue: list[Point] = []
+
+    def points(self, most: int, rounds: int) -> Iterator[Point]:
+        """`most` for each symbol from the first points; then `rounds` further points to search from."""
+        scalars = self.sampler.scalars
+        for base in self.sampler.generic(1 if len(scalars) == 1 or not rounds else 2):
+            self._is_new(base)
+            for symbol in scalars:
+                targets = self._around_literals(symbol) + self._targets(symbol, base)
+                targets = targets if len(targets) <= most else random.Random(4).sample(targets, most)
+                for point in self.sampler.along(base, symbol, targets):
+                    self._is_new(point)
+                    yield point
+        if len(scalars) == 1 and self.sampler.domain[scalars[0]].real:
+            return
+        for _ in range(rounds * 3 // max(3, len(scalars))):
+            if (base := self._next_base()) is None:
+                return
+            for symbol in scalars:
+                yield from filter(self._is_new, self.sampler.along(base, symbol, self._targets(symbol, base)))
+
+    def _next_base(self) -> Point | None:
+        for place, (size, point) in self._nearest.items():
+            if point and len(self._sides[place]) == 1:
+                self._nearest[place] = size * 0.9, {}
+                self._nearest[place] = self._nearest.pop(place)  # to the back of the line
+                return point
+        return self._queue.pop(0) if self._queue else None
+
+    def _is_new(self, point: Point) -> bool:
+        signature, opens_a_side = [], False
+        with precision(BITS):
+            scope = scope_at(point)
+            for place, switch in enumerate(self._switches):
+                try:
+                    value = ball(switch.run(scope)[0])
+                except (NoValue, Unsupported):
+                    value = None
+                if type(value) is not acb:
+                    signature.append((2, 2))
+                    continue
+                signature.append((_side(value.real), _side(value.imag)))
+                opens_a_side |= signature[-1] not in self._sides[place]
+                self._sides[place].add(signature[-1])
+                if place not in self._nearest or abs(value) < self._nearest[place][0]:
+                    self._nearest[place] = abs(value).mid(), point
+        if tuple(signature) in self._signatures:
+            return False
+        self._signatures.add(tuple(signature))
+        self._queue.insert(0 if opens_a_side else len(self._queue), point)
+        return True
+
+    def _around_literals(self, symbol: sp.Symbol) -> list[Pair]:
+        """A claim's own numbers mark where it may change, even inside a sum or an integral."""
+        numbers = {abs(fmpq(node.p, node.q)) for node in self.sampler.nodes if node.is_Rational and node.p}
+        large = sorted(n for n in numbers | {1 / n for n in numbers} if n > 8 and n.height_bits() < 400)[-5:]
+        values = [value for n in large for value in (n, 2 * n + 1, 1 / (3 * n))]
+        signed = (side * value for value in values for side in (1, -1))
+        return [(value, NOUGHT) for value in signed if self._is_affordable(symbol, value)]
+
+    def _is_affordable(self, symbol: sp.Symbol, value: fmpq) -> bool:
+        return symbol not in self.sampler.counts or abs(value) < _MOST_COUNTED
+
+    def _targets(self, symbol: sp.Symbol, base: Point) -> list[Pair]:
+        known, search = self.sampler.domain[symbol], self.searches[symbol]
+        span = self.sampler.span(symbol, base)
+        with precision(BITS):
+            scope = scope_at(base)
+            marks = search.along(scope, span.low, span.high, periods=4)
+            if not known.integer:
+                self.missed += [(base, symbol, mark) for mark in marks if not _is_exact(mark)]
+            values = _beside(marks) if known.integer else _around(marks, span.low, span.high)
+            targets = [(value, NOUGHT) for value in values if self._is_affordable(symbol, value)]
+            if not known.real and self._switches:
+                x, y = as_pair(base[symbol]) or (NOUGHT, NOUGHT)
+                for across in dict.fromkeys((NOUGHT, x)):
+                    marks = search.along(scope, line=(acb(across), acb(0, 1)))
+                    targets += [(across, value) for value in _around(marks, None, None)]
+                marks = search.along(scope, line=(acb(0, y), acb(1))) if y else []
+                targets += [(value, y) for value in _around(marks, None, None)]
+        return targets
+
+
+def _side(part: arb) -> int:
+    return 1 if part > 0 else -1 if part < 0 else 0
+
+
+def _is_exact(mark: fmpq) -> bool:
+    return bool(mark.height_bits() < BITS // 2)
+
+
+def _beside(marks: list[fmpq]) -> list[fmpq]:
+    return [fmpq(k) for mark in marks for k in (*(mark.floor() + j for j in (-1, 0, 1, 2)), 2 * mark.ceil())]
+
+
+def _around(marks: list[fmpq], low: fmpq | None, high: fmpq | None) -> list[fmpq]:
+    """On each landmark, close by on both sides, and well between it and the next."""
+    if not marks:
+        return []
+    first = marks[0] - abs(marks[0]) - 2 if low is None else low
+    last = marks[-1] + abs(marks[-1]) + 2 if high is None else high
+    slack = fmpq(1, 2**64)
+    values = [m if _is_exact(m) else simplest_between(m - abs(m) * slack, m + abs(m) * slack) for m in marks]
+    for a, b in pairwise([first, *marks, last]):
+        gap = b - a
+        if gap > max(abs(a), abs(b)) / 2**200:  # else one landmark was found twice
+            for start, stop in ((fmpq(2, 7), fmpq(3, 7)), (fmpq(1, 10**5), fmpq(1, 10**4))):
+                values.append(simplest_between(a + gap * start, a + gap * stop))
+                values.append(simplest_between(b - gap * stop, b - gap * start))
+    return values
