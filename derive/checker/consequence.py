@@ -2,12 +2,14 @@
 
 import contextlib
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.logic import fuzzy_or
 
 from derive.checker import identity
 from derive.checker.domain import Domain
@@ -16,18 +18,31 @@ from derive.checker.entailment.literals import Point, clauses_of, exact, truth
 from derive.checker.entailment.pointwise import Finding, Problem, decide
 from derive.checker.entailment.repairs import candidates
 from derive.checker.entailment.statement import Statement
+from derive.checker.sampling import sample_points
 from derive.checker.values import NoValue, Unsupported, check_time, time_left, time_limit
 from derive.checker.verdict import Repair, Status, Verdict
 from derive.checker.worker import LimitExceeded, run_limited
 from derive.errors import DeriveError
 
+_POINTS = 40
 _REPAIR_SECONDS = 1.5
 # What SymPy raises on expressions that it cannot handle.
 _SYMPY_FAULTS = (ArithmeticError, NotImplementedError, RecursionError, TypeError, sp.PolynomialError)
 
 
-def follows(claim: Any, premises: Iterable[Any] = (), *, domain: Any = None, timeout: float = 10) -> Verdict:
+def follows(
+    claim: Any,
+    premises: Iterable[Any] = (),
+    *,
+    domain: Any = None,
+    timeout: float = 10,
+    repair: bool = True,
+    confirm: bool = False,
+) -> Verdict:
     """Whether `claim` holds at every point where the premises hold and all their sides are defined.
+
+    `repair=False` skips the search for an edit that mends a refuted claim. `confirm=True` lets many points
+    confirm an inequality that has no premises and no proof, though it could fail between them.
 
     >>> x = sp.Symbol("x", real=True)
     >>> follows(sp.Eq(x, 2), [sp.Eq(x**2, 4)]).counterexample
@@ -36,18 +51,43 @@ def follows(claim: Any, premises: Iterable[Any] = (), *, domain: Any = None, tim
     deadline = time.monotonic() + timeout
     claim, *given = (_statement(each) for each in (claim, *premises))
     region = Domain.of(domain)
-    try:
-        verdict = run_limited(_judge, claim, given, region, timeout, timeout=timeout)
-    except LimitExceeded as error:
-        return Verdict(Status.UNDECIDED, str(error))
+    share = timeout / 4 if confirm and not given else timeout
+    verdict = _limited(_judge, claim, given, region, share, timeout=timeout)
+    if verdict.status is Status.UNDECIDED and not given:
+        verdict = _limited(
+            _at_many_points, claim, region, verdict, confirm, timeout=deadline - time.monotonic()
+        )
     # In a call of its own, so that a search that runs long cannot lose the refutation.
-    if verdict.counterexample is not None and (left := deadline - time.monotonic()) > 0:
+    if repair and verdict.counterexample is not None and not verdict.repair:
+        left = deadline - time.monotonic()
         with contextlib.suppress(LimitExceeded):
             arguments = claim, given, region, verdict.counterexample, min(left, _REPAIR_SECONDS)
-            return replace(
-                verdict, repair=run_limited(_repair, *arguments, timeout=min(left, 2 * _REPAIR_SECONDS))
-            )
+            return replace(verdict, repair=run_limited(_repair, *arguments, timeout=left))
     return verdict
+
+
+def _limited(check: Callable[..., Verdict], *arguments: Any, timeout: float) -> Verdict:
+    try:
+        return run_limited(check, *arguments, timeout=timeout)
+    except LimitExceeded as error:
+        return Verdict(Status.UNDECIDED, str(error))
+
+
+def _at_many_points(claim: sp.Basic, domain: Domain, undecided: Verdict, confirm: bool) -> Verdict:
+    clauses = [[each.map(exact) for each in clause] for clause in clauses_of(claim)]
+    if not all(each.ordered for each in chain(*clauses)) or claim.has(AppliedUndef, sp.Indexed):
+        return undecided
+    for x in claim.free_symbols:
+        domain = domain.within(x, None, None)
+    held = 0
+    for point in (points := sample_points(sorted(claim.free_symbols, key=str), domain, _POINTS)):
+        answers = [fuzzy_or(truth(each, point) for each in clause) for clause in clauses]
+        if False in answers:
+            return Verdict(Status.REFUTED, _objection(claim, [], point, ""), point)
+        held += all(answers)
+    if confirm and 2 * held > len(points):
+        return Verdict(Status.CONFIRMED, f"it holds in ball arithmetic at {held} points")
+    return undecided
 
 
 def _statement(value: Any) -> sp.Basic:
@@ -87,7 +127,7 @@ def _by_substitution(claim: sp.Basic, premises: list[sp.Basic], domain: Domain) 
             lhs, rhs = claim.args
             for old, new in (pair[::turn] for pair in (*equations, *reversed(equations))):
                 lhs, rhs = lhs.subs(old, new), rhs.subs(old, new)
-            verdict = identity.verify(lhs, rhs, domain=domain, timeout=time_left() / 2)
+            verdict = identity.verify_quietly(lhs, rhs, domain=domain, timeout=time_left() / 2)
             if not premises or verdict.status in (Status.PROVED, Status.CONFIRMED):
                 return verdict
     return Verdict(Status.UNDECIDED, "with matrices or infinities, only substitution is tried")
@@ -129,7 +169,7 @@ def _rounding(claim: sp.Basic, premises: list[sp.Basic], point: Point) -> Verdic
     if claim.has(sp.Float) and not (lhs.is_Float or rhs.is_Float):
         with sp.evaluate(False):
             lhs, rhs = (side.xreplace(point) for side in claim.args)
-    verdict = identity.verify(lhs, rhs, timeout=time_left() / 2)
+    verdict = identity.verify_quietly(lhs, rhs, timeout=time_left() / 2)
     slack = sp.Rational(1, 10**13) * (abs(exact(lhs)) + abs(exact(rhs)))
     noise = truth(clauses_of(sp.Le(abs(exact(lhs) - exact(rhs)), slack, evaluate=False))[0][0], {})
     if verdict.status is not Status.APPROXIMATE and not noise:

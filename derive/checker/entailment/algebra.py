@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpz, fmpz_mpoly_ctx, fmpz_mpoly_vec
 from sympy.core.function import AppliedUndef
 
 from export.root import Root
@@ -50,7 +50,7 @@ class Ring:
 
     def _convert(self, expr: sp.Expr) -> tuple[Polynomial, Polynomial]:
         if expr.is_Rational:
-            return self._one * expr.p, self._one * expr.q
+            return self.context.constant(fmpz(expr.p)), self.context.constant(fmpz(expr.q))
         if expr.is_Add:
             top, bottom = self._one * 0, self._one
             for above, below in map(self.fraction, expr.args):

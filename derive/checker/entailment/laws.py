@@ -15,7 +15,7 @@ from derive.checker.entailment.systems import System
 from derive.checker.verdict import Status
 
 # f(x) = 0 is read as a law and f(a) = 0 as a value at one point, as in a textbook.
-_VARIABLE_NAMES = frozenset("x y z t s r u v n i j k theta phi varphi xi eta tau omega".split())
+_VARIABLE_NAMES = frozenset(["x", "y", "z", "t", "s", "r", "u", "v", "n", "i", "j", "k", "theta", "phi", "varphi", "xi", "eta", "tau", "omega"])
 _MAX_INSTANCES = 24
 
 

@@ -6,6 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.checker.balls import Program
 from derive.checker.entailment.algebra import factors, is_zero, substitute
@@ -15,6 +16,7 @@ from derive.errors import DeriveError
 
 Point = Mapping[sp.Basic, sp.Expr]
 MAX_CASES = 128
+_SMOOTH = (sp.exp, sp.log, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, sp.atan, sp.erf, AppliedUndef)
 
 
 class Literal(NamedTuple):
@@ -126,6 +128,17 @@ def _needs(expr: sp.Basic, real: bool) -> Iterator[Literal]:
         yield Literal("!=", sp.sin(first))
     elif isinstance(expr, sp.asin | sp.acos) and real:
         yield Literal(">=", 1 - first**2)
+
+
+def is_smooth(expr: sp.Expr, x: sp.Symbol) -> bool:
+    """Whether the assumptions on x keep it off every pole, cut and jump."""
+    functions = (part for part in expr.atoms(sp.Function) if part.has(x))
+    roots = (part.base for part in expr.atoms(sp.Pow) if part.has(x) and not part.exp.is_integer)
+    return (
+        all(isinstance(part, _SMOOTH) for part in functions)
+        and all(base.is_positive for base in roots)
+        and not any(need.gap.has(x) for need in definedness([Literal(">", expr)]))
+    )
 
 
 def evident(literal: Literal) -> bool:

@@ -7,7 +7,7 @@ import sympy as sp
 from derive.checker import identity
 from derive.checker.entailment.algebra import is_zero, linear_parts, normal
 from derive.checker.entailment.calls import Calls, Function
-from derive.checker.entailment.literals import Literal, definedness, evident
+from derive.checker.entailment.literals import Literal, evident, is_smooth
 from derive.checker.entailment.systems import System
 from derive.checker.values import time_left
 from derive.checker.verdict import Status
@@ -36,7 +36,7 @@ def general_solution(
         body = _solved(calls, top - highest, function(x), constants, known)
     else:
         return None
-    if body is None or (known and not (_smooth(body, x) and _smooth(highest, x))):
+    if body is None or (known and not (is_smooth(body, x) and is_smooth(highest, x))):
         return None
     formula = sp.Lambda((x,), body)
     return (function, formula) if _vanishes(calls.defined(top - highest, function, formula)) else None
@@ -83,25 +83,8 @@ def _proposal(equation: sp.Expr, call: sp.Expr) -> sp.Expr | None:
     return solution.rhs if explicit else None
 
 
-def _smooth(expr: sp.Expr, x: sp.Symbol) -> bool:
-    """Whether the assumptions on x keep it off every pole, cut and jump."""
-    needs = definedness([Literal(">", expr)])
-    plain = (
-        sp.exp,
-        sp.log,
-        sp.sin,
-        sp.cos,
-        sp.sinh,
-        sp.cosh,
-        sp.tanh,
-        sp.atan,
-        sp.erf,
-        sp.core.function.AppliedUndef,
-    )
-    return not any(need.gap.has(x) for need in needs) and all(
-        isinstance(part, plain) for part in expr.atoms(sp.Function) if part.has(x)
-    )
-
-
 def _vanishes(expr: sp.Expr) -> bool:
-    return is_zero(expr) or identity.verify(expr, sp.S.Zero, timeout=time_left() / 4).status is Status.PROVED
+    return (
+        is_zero(expr)
+        or identity.verify_quietly(expr, sp.S.Zero, timeout=time_left() / 4).status is Status.PROVED
+    )

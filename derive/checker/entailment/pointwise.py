@@ -1,5 +1,6 @@
 """Decides whether a goal holds at every point that satisfies the premises."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,6 +10,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.checker import identity
+from derive.checker.domain import Domain, End
 from derive.checker.entailment.algebra import contradictory, is_zero, normal
 from derive.checker.entailment.literals import (
     MAX_CASES,
@@ -18,14 +20,20 @@ from derive.checker.entailment.literals import (
     choices,
     definedness,
     evident,
+    is_smooth,
     truth,
 )
 from derive.checker.entailment.points import completed, sampled
 from derive.checker.entailment.systems import System, cases
-from derive.checker.values import Unsupported, time_left
+from derive.checker.ranges.cells import hull
+from derive.checker.ranges.enclosure import in_basic_functions
+from derive.checker.ranges.search import least_sign
+from derive.checker.values import NoValue, Unsupported, precision, time_left, time_limit
 from derive.checker.verdict import Status
+from derive.checker.worker import LimitExceeded
 
 _FIRST_ROUNDS, _LATER_ROUNDS = range(4), range(4, 44)
+_MAX_DERIVATIVES = 8
 
 
 @dataclass
@@ -149,7 +157,9 @@ def _in_ideal(case: System, clause: Clause) -> bool:
 
 
 def _settle(problem: Problem, case: System, clause: Clause, thorough: bool) -> Finding:
-    for attempt in (_by_real_algebra, _as_identity, _by_intervals) if thorough else (_by_real_algebra,):
+    for attempt in (
+        (_by_real_algebra, _as_identity, _by_monotony, _by_intervals) if thorough else (_by_real_algebra,)
+    ):
         for outcome in attempt(case, clause):
             if isinstance(outcome, Finding):
                 return outcome
@@ -178,52 +188,95 @@ def _by_real_algebra(case: System, clause: Clause) -> Iterator[Finding | Point]:
 
 
 def _as_identity(case: System, clause: Clause) -> Iterator[Finding | Point]:
-    box = _box(case)
-    # `verify` leaves the ends out, so only strict bounds may narrow it.
-    domain = {x: tuple(end if strict else far for end, strict, far in ends) for x, ends in box.items()}
     for literal in (each for each in clause if each.op == "==" and not each.gap.has(sp.nan, sp.zoo)):
-        verdict = identity.verify(*literal[1:], domain=domain, timeout=time_left() / 2)
+        verdict = identity.verify_quietly(*literal[1:], domain=_domain(case), timeout=time_left() / 2)
         if verdict.status in (Status.PROVED, Status.CONFIRMED):
             yield Finding(verdict.status, verdict.reason, conditions=list(verdict.conditions))
         elif verdict.counterexample:
-            yield {x: value for x, value in verdict.counterexample.items() if x.is_Symbol}
-    closed = [(x, end) for x, ends in box.items() for end, strict, _ in ends if not strict and end.is_finite]
-    closed = [(x, end) for x, end in closed if end != 0 or not (x.is_nonnegative or x.is_nonpositive)]
-    if closed and any(each.op == "==" and each.gap.has(closed[0][0]) for each in clause):
-        x, end = closed[0]
-        apart = Literal(">", x, end) if box[x][0][0] == end else Literal(">", end, x)
-        parts = [
-            decide(Problem([(each,) for each in (*case.literals, extra)], [clause]))
-            for extra in (Literal("==", x, end), apart)
-        ]
-        yield from (part.point for part in parts if part.status is Status.REFUTED)
-        if all(part.holds or part.status is None for part in parts) and parts[1].holds:
-            yield min((part for part in parts if part.holds), key=lambda part: part.status is Status.PROVED)
+            yield {x: value for x, value in verdict.counterexample.items() if isinstance(x, sp.Symbol)}
 
 
 def _by_intervals(case: System, clause: Clause) -> Iterator[Finding | Point]:
-    yield from ()
+    # The search skips points where a side is not real, and a solved value may be real though its parts are not.
+    if not all(value.is_real or value.is_rational_function() for value in case.solved.values()):
+        return
+    for literal in (each for each in clause if each.ordered):
+        if (box := _box(case, literal.gap)) is None:
+            continue
+        outcome = None
+        with (
+            contextlib.suppress(Unsupported, NoValue, LimitExceeded),
+            time_limit(time_left() / 3),
+            precision(128),
+        ):
+            outcome = least_sign(in_basic_functions(literal.gap), box, strict=literal.op == ">")
+        if isinstance(outcome, dict):
+            yield outcome
+        elif outcome is not None:
+            yield from _on_planes(case, clause, outcome, "by interval arithmetic")
 
 
-def _box(case: System) -> dict[sp.Symbol, list[tuple[sp.Expr, bool, sp.Expr]]]:
-    """For each symbol that a fact bounds by a number, its two ends: (value, strict, infinity on that side)."""
-    box: dict[sp.Symbol, list[tuple[sp.Expr, bool, sp.Expr]]] = {}
+def _by_monotony(case: System, clause: Clause) -> Iterator[Finding | Point]:
+    """A function that rises away from a point where it is not negative stays so, out to infinity."""
+    if len(clause) != 1 or not clause[0].ordered or len((gap := clause[0].gap).free_symbols) != 1:
+        return
+    if (box := _box(case, gap)) is None:
+        return
+    ((x, (low, high)),) = box.items()
+    start = low if low.is_finite else high if high.is_finite else sp.S.Zero
+    t = sp.Dummy("t", positive=True)
+    rays = [gap.subs(x, start + way * t) for way, end in ((1, high), (-1, low)) if end != start]
+    if all(_stays_positive(ray, t) for ray in rays):
+        yield from _on_planes(case, clause, [(x, start)], "by the signs of its derivatives")
+
+
+def _stays_positive(ray: sp.Expr, t: sp.Symbol) -> bool:
+    for _ in range(_MAX_DERIVATIVES):
+        if not is_smooth(ray, t) or not truth(Literal(">=", ray), {t: sp.S.Zero}):
+            return False
+        ray = ray.diff(t)
+        # A smooth slope that is nowhere negative and not always zero vanishes only at separate points.
+        rising = Problem([], [(Literal(">=", ray),)])
+        if truth(Literal(">", ray), {t: sp.S.One}) and decide(rising, thorough=False).holds:
+            return is_smooth(ray, t)
+    return False
+
+
+def _on_planes(
+    case: System, clause: Clause, planes: list[tuple[sp.Symbol, sp.Expr]], route: str
+) -> Iterator[Finding | Point]:
+    """The clause is shown off these planes; on them it is a smaller problem."""
+    for x, place in planes:
+        on_plane = decide(Problem([(each,) for each in (*case.literals, Literal("==", x, place))], [clause]))
+        if on_plane.status is Status.REFUTED:
+            yield on_plane.point
+        if on_plane.status not in (None, Status.PROVED):
+            return
+    yield Finding(Status.PROVED, route)
+
+
+def _domain(case: System) -> Domain:
+    """What the facts say of single symbols."""
+    domain = Domain()
     for fact in (each for each in case.facts if each.ordered and len(each.gap.free_symbols) == 1):
         (x,) = fact.gap.free_symbols
         slope = fact.gap.diff(x)
         if (
             x.is_real
-            and slope.is_number
-            and slope.is_nonzero
-            and (end := normal(x - fact.gap / slope)).is_comparable
+            and slope.is_comparable
+            and slope != 0
+            and (at := normal(x - fact.gap / slope)).is_comparable
         ):
-            ends = box.setdefault(x, [(-sp.oo, False, -sp.oo), (sp.oo, False, sp.oo)])
-            side = 0 if slope.is_positive else 1
-            if (slope * (end - ends[side][0])).is_extended_positive or (
-                end == ends[side][0] and fact.op == ">"
-            ):
-                ends[side] = (end, fact.op == ">", ends[side][2])
-    return box
+            end = End(at, fact.op == ">")
+            domain = domain.within(x, *((end, None) if slope > 0 else (None, end)))
+    return domain
+
+
+def _box(case: System, expr: sp.Expr) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] | None:
+    domain = _domain(case)
+    box = {x: hull(domain[x]) for x in sp.ordered(expr.free_symbols) if x.is_real}
+    whole = 0 < len(box) == len(expr.free_symbols) <= 3 and all(low < high for low, high in box.values())
+    return box if whole and not expr.has(AppliedUndef) else None
 
 
 def _meets_assumptions(symbol: sp.Symbol, value: sp.Expr) -> bool:
