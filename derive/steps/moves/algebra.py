@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from derive.checker.certificates import certified
 from derive.checker.consequence import follows
-from derive.checker.identity import verify
+from derive.checker.identity import prove, verify
 from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain, limits_on, with_values
@@ -17,20 +17,39 @@ from derive.steps.move import (
     divisors,
     equation,
     expression,
+    holds,
     inserted,
     nonzero,
     propose,
     sides,
     with_sides,
 )
+from export.root import Root
+
+_COSTLY = (sp.Integral, sp.Sum, sp.Product, sp.Limit, Root)
 
 
 def same_sides(old: Sequence[sp.Basic], new: Sequence[sp.Basic], domain: Domain) -> list[Verdict]:
-    return [
-        verify(before, after, domain=domain)
-        for before, after in zip(old, new, strict=True)
-        if before != after
-    ]
+    return [_same(before, after, domain) for before, after in zip(old, new, strict=True) if before != after]
+
+
+def _same(before: sp.Basic, after: sp.Basic, domain: Domain) -> Verdict:
+    """An integral or a root that stands unchanged on both sides need not be computed to compare them."""
+    shared = sp.S(before).atoms(*_COSTLY) & sp.S(after).atoms(*_COSTLY)
+    names = {part: sp.Dummy() for part in sp.ordered(shared)}
+    opaque = [_outside_operators(side, names) for side in (before, after)]
+    if names and not sp.Tuple(*opaque).has(*_COSTLY):
+        proof = prove(*opaque, domain=domain)
+        if holds(proof) and not sp.Tuple(*proof.conditions).has(*names.values()):
+            return proof
+    return verify(before, after, domain=domain)
+
+
+def _outside_operators(expr: sp.Basic, names: Mapping[sp.Basic, sp.Dummy]) -> sp.Basic:
+    """Names put in through plain arithmetic only: under a derivative, a name would pass for a constant."""
+    if expr in names or not isinstance(expr, sp.Add | sp.Mul | sp.Pow):
+        return names.get(expr, expr)
+    return expr.func(*(_outside_operators(arg, names) for arg in expr.args), evaluate=False)
 
 
 def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Move:

@@ -8,15 +8,23 @@ from derive.checker.identity import verify
 from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
-from derive.steps.move import Move, equation, propose, sides, with_sides
+from derive.steps.move import Move, divisors, equation, holds, nonzero, propose, sides, with_sides
+from derive.steps.moves.integrals import under, work_out
+from derive.steps.moves.pieces import settled
+from derive.steps.moves.scouting import knowing, twins
 
 _UNEVALUATED = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Subs, sp.Determinant)
+_NOT_PLAIN = (sp.oo, -sp.oo, sp.nan, sp.zoo, sp.Piecewise, sp.AccumBounds)
 
 
 def differentiate(line: sp.Basic, x: sp.Symbol, order: int, domain: Domain) -> Move:
     lhs, rhs = _for_every(x, line, "differentiate", domain)
     literal = [sp.Derivative(side, (x, order)) for side in (lhs, rhs)]
-    proposed = [literal[0] if _names_result(lhs, x) else lhs.diff(x, order), rhs.diff(x, order)]
+    proposed = [
+        knowing(domain, lambda told: told[0].diff(told[1], order), sp.Tuple(side, x)) for side in (lhs, rhs)
+    ]
+    if _names_result(lhs, x):
+        proposed[0] = literal[0]
     checks = [
         verify(old, new, domain=domain) for old, new in zip(literal, proposed, strict=True) if old != new
     ]
@@ -35,46 +43,88 @@ def integrate(
     lhs, rhs = _for_every(x, line, "integrate", domain)
     if limits is None and constant in line.free_symbols:
         raise DeriveError(f"{constant} is already in the line; name another constant with constant=")
-    if _names_result(lhs, x) and rhs.has(
-        x
-    ):  # under the integral sign a bare symbol would pass for a constant
+    if _names_result(lhs, x) and rhs.has(x):
+        # Under the integral sign a bare symbol would pass for a constant.
         lhs = lhs.xreplace({name: sp.Function(name.name)(x) for name in lhs.free_symbols - {x}})
     left, right = (sp.Integral(side, (x, *(limits or ()))) for side in (lhs, rhs))
     checks: list[Verdict] = []
     left = _worked_out(left, domain, checks)
     right = _worked_out(right, domain, checks) + (0 if limits else constant)
-    route = "the checker's own integral agrees" if limits else "differentiated back"
-    return Move(equation(left, right), "integrate", certified(route, checks), varied=x)
+    result = equation(left, right)
+    check = certified(
+        "differentiated back, or integrated by the checker", checks, _new_divisors(line, result, domain)
+    )
+    return Move(result, "integrate", check, varied=x)
 
 
 def evaluate(line: sp.Rel, domain: Domain) -> Move:
-    """Work out the integrals, sums, limits, derivatives and determinants that can be."""
+    """Work out the integrals, sums, limits, derivatives and determinants that can be.
+
+    Failing those, a Piecewise, Abs, Min or Max that keeps to one branch on the domain becomes that branch.
+    """
     checks: list[Verdict] = []
     proposed = [_worked_out(side, domain, checks) for side in line.args]
     if not checks:
+        proposed = [_one_branch(side, domain, checks) for side in line.args]
+    if not checks:
         raise DeriveError(f"SymPy finds nothing to work out in {line}. Write the line yourself with claim().")
-    return Move(with_sides(line, *proposed), "work out", certified("the checker's own value agrees", checks))
+    result = with_sides(line, *proposed)
+    check = certified("the checker's own value agrees", checks, _new_divisors(line, result, domain))
+    return Move(result, "work out", check)
 
 
 def _worked_out(expr: sp.Basic, domain: Domain, checks: list[Verdict]) -> sp.Basic:
-    """`expr` with its outermost unevaluated parts computed; each adds its verdict to `checks`."""
+    """`expr` with its unevaluated parts computed; each adds its verdicts to `checks`."""
     if not expr.has(*_UNEVALUATED) or _of_a_name(expr):
         return expr
     if not isinstance(expr, _UNEVALUATED):
         return expr.func(*(_worked_out(arg, domain, checks) for arg in expr.args))
     if isinstance(expr, sp.Integral):
-        value = propose(f"compute {expr}", sp.integrate, expr.function, *expr.limits)
-    else:
-        value = propose(f"compute {expr}", expr.doit)
+        integrand = _worked_out(expr.function, under(expr.limits, domain), checks)
+        value, more = work_out(sp.Integral(integrand, *expr.limits), domain)
+        checks += more
+        return value
+    if isinstance(expr, sp.Sum) and expr.function.is_Add and expr.limits[-1].has(sp.oo, -sp.oo):
+        value = _term_by_term(expr, domain, checks)
+        if value is not None:
+            return value
+    value = propose(f"compute {expr}", knowing, domain, _done, expr)
     if value != expr:
-        checks.append(_check_value(expr, value, domain))
+        checks.append(verify(expr, value, domain=domain))
     return value
 
 
-def _check_value(expr: sp.Basic, value: sp.Basic, domain: Domain) -> Verdict:
-    if isinstance(expr, sp.Integral) and all(len(limit) == 1 for limit in expr.limits):
-        return verify(sp.Derivative(value, *expr.variables), expr.function, domain=domain)
-    return verify(expr, value, domain=domain)
+def _one_branch(side: sp.Basic, domain: Domain, checks: list[Verdict]) -> sp.Basic:
+    branch = propose(f"choose the branches of {side}", settled, side, domain)
+    if branch == side or not holds(check := verify(side, branch, domain=domain)):
+        return side
+    checks.append(check)
+    return branch
+
+
+def _done(expr: sp.Basic) -> sp.Basic:
+    return expr.doit().replace(sp.dirichlet_eta, lambda order: sp.dirichlet_eta(order).rewrite(sp.zeta))
+
+
+def _term_by_term(total: sp.Sum, domain: Domain, checks: list[Verdict]) -> sp.Basic | None:
+    """A sum may be split if all its parts but one have a finite closed form."""
+    terms = [term.as_independent(*total.variables, as_Add=False) for term in total.function.args]
+    parts = [sp.Sum(rest, *total.limits) for _, rest in terms]
+    values = propose(f"compute {total}", knowing, domain, _done, sp.Tuple(*parts))
+    closed = {part: value for part, value in zip(parts, values, strict=True) if not value.has(sp.Sum)}
+    if len(set(parts) - set(closed)) > 1 or sp.Tuple(*closed.values()).has(*_NOT_PLAIN):
+        return None
+    checks += [verify(part, value, domain=domain) for part, value in closed.items()]
+    return sp.Add(
+        *(constant * closed.get(part, part) for (constant, _), part in zip(terms, parts, strict=True))
+    )
+
+
+def _new_divisors(before: sp.Basic, after: sp.Basic, domain: Domain) -> list[sp.Basic]:
+    """That what only `after` divides by is not zero, unless the domain says as much."""
+    known, told = nonzero(divisors(before)), twins(domain)
+    fresh = [condition for condition in nonzero(divisors(after)) if condition not in known]
+    return [condition for condition in fresh if condition.lhs.xreplace(told).is_zero is not False]
 
 
 def _of_a_name(expr: sp.Basic) -> bool:

@@ -1,0 +1,1 @@
+"""Torsion of bars, shafts and springs."""

@@ -1,0 +1,433 @@
+"""What the chapter on torsion prints. Its figures are in kgf and cm, and its β is 1/G."""
+
+import sympy as sp
+from sympy import Eq, Rational, cos, pi, sin, sqrt, tan
+
+from identities.printed.entry import Figure, Printed, Text
+from identities.printed.torsion_examples import EXAMPLES
+
+M, G, E, K, L, C, I_x, I_y, I_0, W_0, tau_0, gamma = sp.symbols("M G E K L C I_x I_y I_0 W_0 tau_0 gamma")
+x, y, r, Theta, a, b, m, m_P, R, R_1, R_2, l = sp.symbols("x y r Theta a b m m_P R R_1 R_2 l")
+B, H, h, s, a_0, b_0, h_0, lamda, mu, Phi = sp.symbols("B H h s a_0 b_0 h_0 lamda mu Phi")
+Y, boundary = sp.Function("Y")(x), sp.Function("K")(x, y)
+
+_ROUND = {I_0: pi * R**4 / 2, W_0: pi * R**3 / 2}
+_POLAR = {x: r * cos(Theta), y: r * sin(Theta)}
+_EQUAL_AREA = {R: sqrt(R_2**2 - R_1**2)}
+_SLENDER = {H: lamda * B}
+_UP_TO_TEN = {lamda: (sp.S.One, sp.S(10))}
+_CUBE = "the dimensions need R⁴, as the next line's I₀ has"
+_SIGN = "the text drops the integral's minus, so its stresses turn against the torque"
+
+_ELLIPSES = (
+    Printed(
+        "torsion.linear.tx",
+        "IV §1",
+        "t_x = −Ky",
+        -K * y,
+        "torsion:linear_t_x",
+        scan="a few lines on it is −Ky/I_x",
+    ),
+    Printed(
+        "torsion.linear.ty",
+        "IV §1",
+        "t_y = Lx",
+        L * x,
+        "torsion:linear_t_y",
+        scan="a few lines on it is Lx/I_y",
+    ),
+    Printed(
+        "torsion.ode",
+        "IV §1",
+        "L·I_x·x + K·I_y·y·y′ = 0",
+        Eq(L * I_x * x + K * I_y * Y * Y.diff(x), 0),
+        "torsion:ode",
+    ),
+    Printed(
+        "torsion.boundary",
+        "IV §1",
+        "L·I_x·x² + K·I_y·y² = C",
+        Eq(L * I_x * x**2 + K * I_y * Y**2, C),
+        "torsion:boundary",
+    ),
+    Printed(
+        "torsion.ellipse.fit",
+        "IV §1.1",
+        "L·a²·I_x = K·b²·I_y",
+        Eq(L * a**2 * I_x, K * b**2 * I_y),
+        "torsion:fit",
+    ),
+    Printed("torsion.ellipse.inertia-x", "IV §1.1", "I_x = πab³/4", pi * a * b**3 / 4, "torsion:I_x"),
+    Printed("torsion.ellipse.inertia-y", "IV §1.1", "I_y = πa³b/4", pi * a**3 * b / 4, "torsion:I_y"),
+    Printed("torsion.ellipse.split", "IV §1.1", "K = L = M/2", M / 2, "torsion:K"),
+    Printed("torsion.ellipse.split-l", "IV §1.1", "L = M/2", M / 2, "torsion:L"),
+    Printed(
+        "torsion.ellipse.tx",
+        "IV §1.1",
+        "t_x = −(1/2) My/(πab³)",
+        -M * y / (2 * pi * a * b**3),
+        "torsion:t_x",
+        scan="t_y beside it, and all that follows, have 2",
+    ),
+    Printed("torsion.ellipse.ty", "IV §1.1", "t_y = 2Mx/(πa³b)", 2 * M * x / (pi * a**3 * b), "torsion:t_y"),
+    Printed(
+        "torsion.ellipse.direction",
+        "IV §1.1",
+        "tg ω = −b²/(a²·tg Θ)",
+        -(b**2) / (a**2 * tan(Theta)),
+        "torsion:direction",
+        _POLAR,
+    ),
+    Printed(
+        "torsion.ellipse.polar",
+        "IV §1.1",
+        "τ = 2Mρ√(cos²Θ/a⁴ + sin²Θ/b⁴)/(πab)",
+        2 * M * r * sqrt(cos(Theta) ** 2 / a**4 + sin(Theta) ** 2 / b**4) / (pi * a * b),
+        "torsion:polar",
+    ),
+    Printed("torsion.ellipse.max", "IV §1.1", "τ_M = 2M/(πab²)", 2 * M / (pi * a * b**2), "torsion:tau_max"),
+    Printed("torsion.ellipse.min", "IV §1.1", "τ_m = 2M/(πa²b)", 2 * M / (pi * a**2 * b), "torsion:tau_min"),
+    Printed(
+        "torsion.ellipse.max-component",
+        "IV §1.1",
+        "t_xM = ±2My/(πab³)",
+        -2 * M * y / (pi * a * b**3),
+        "torsion:t_x",
+    ),
+    Printed(
+        "torsion.ellipse.min-component",
+        "IV §1.1",
+        "t_ym = ±2Mx/(πa²b)",
+        2 * M * x / (pi * a**2 * b),
+        "torsion:t_y",
+        scan="the dimensions need a³",
+    ),
+    Printed(
+        "torsion.circle.tx",
+        "IV §1.2",
+        "t_x = −2My/(πR³)",
+        -2 * M * y / (pi * R**3),
+        "torsion:circle_t_x",
+        scan=_CUBE,
+    ),
+    Printed(
+        "torsion.circle.ty",
+        "IV §1.2",
+        "t_y = 2Mx/(πR³)",
+        2 * M * x / (pi * R**3),
+        "torsion:circle_t_y",
+        scan=_CUBE,
+    ),
+    Printed(
+        "torsion.circle.direction",
+        "IV §1.2",
+        "tg ω = −tg Θ",
+        -tan(Theta),
+        "torsion:circle_direction",
+        _POLAR,
+        scan="a stress at right angles to the radius, as the text says it is, has −ctg Θ",
+    ),
+    Printed("torsion.circle.inertia", "IV §1.2", "I₀ = πR⁴/2", pi * R**4 / 2, "torsion:circle_J"),
+    Printed(
+        "torsion.circle.size",
+        "IV §1.2",
+        "τ = 2M√(x² + y²)/(πR³)",
+        2 * M * r / (pi * R**3),
+        "torsion:circle_tau",
+        scan=_CUBE,
+    ),
+    Printed("torsion.circle.tau", "IV §1.2", "τ = Mρ/I₀", M * r / I_0, "torsion:circle_tau", _ROUND),
+    Printed("torsion.circle.max", "IV §1.2", "τ₀ = MR/I₀", M * R / I_0, "torsion:circle_tau_max", _ROUND),
+    Printed("torsion.circle.modulus", "IV §1.2", "W₀ = πR³/2", pi * R**3 / 2, "torsion:circle_W"),
+    Printed(
+        "torsion.annulus.inertia",
+        "IV §1.3",
+        "I₀ = π(R₂⁴ − R₁⁴)/2",
+        pi * (R_2**4 - R_1**4) / 2,
+        "torsion:annulus_J",
+    ),
+    Printed(
+        "torsion.annulus.modulus",
+        "IV §1.3",
+        "W₀ = π(R₂⁴ − R₁⁴)/(2R₂)",
+        pi * (R_2**4 - R_1**4) / (2 * R_2),
+        "torsion:annulus_W",
+    ),
+    Printed(
+        "torsion.annulus.bore",
+        "IV §1.3",
+        "τ₁ = MR₁/I₀",
+        M * R_1 / I_0,
+        "torsion:annulus_tau_bore",
+        {I_0: pi * (R_2**4 - R_1**4) / 2},
+    ),
+    Printed("torsion.compared.ellipse", "IV §1.3", "τ_M/τ₀ = R/b", R / b, "torsion:ellipse_over_circle"),
+    Printed(
+        "torsion.compared.annulus",
+        "IV §1.3",
+        "τ₀/τ₁ = (R₂² + R₁²)/(R·R₂)",
+        (R_2**2 + R_1**2) / (R * R_2),
+        "torsion:circle_over_annulus",
+        _EQUAL_AREA,
+        note="the stress meant is the outer one, which the text has called τ₂",
+    ),
+    Printed(
+        "torsion.compared.annulus-split",
+        "IV §1.3",
+        "τ₀/τ₁ = R₂/R + R²/(R·R₂)",
+        R_2 / R + R**2 / (R * R_2),
+        "torsion:circle_over_annulus",
+        _EQUAL_AREA,
+        scan="the line before has R₁²",
+    ),
+)
+
+_TWIST = (
+    Printed("torsion.twist", "IV §3", "Φ = M/(G·I₀)", M / (G * I_0), "torsion:circle_twist", _ROUND),
+    Printed("torsion.angle", "IV §3", "φ = Ml/(G·I₀)", M * l / (G * I_0), "torsion:circle_angle", _ROUND),
+    Printed(
+        "torsion.twist.modulus",
+        "IV §5",
+        "Φ = MR/(G·W₀)",
+        M * R / (G * W_0),
+        "torsion:circle_twist",
+        _ROUND,
+        note="R belongs below the line",
+    ),
+    Printed(
+        "torsion.twist.stress",
+        "IV §5",
+        "Φ = τ₀R/G",
+        tau_0 * R / G,
+        "torsion:twist_from_stress",
+        note="R belongs below the line",
+    ),
+    Printed(
+        "torsion.twist.slope",
+        "IV §5",
+        "τ₀/γ₀ = β = 1/G",
+        Eq(tau_0 / gamma, 1 / G),
+        "torsion:test_slope",
+        note="the ratio is G",
+    ),
+    Printed(
+        "torsion.modulus.formula", "IV §5", "G = mE/(2(m + 1))", m_P * E / (2 * (m_P + 1)), "torsion:modulus"
+    ),
+    Printed(
+        "torsion.modulus",
+        "IV §5",
+        "G = 0.385 E",
+        Figure("0.385", E),
+        "torsion:modulus",
+        {m_P: Rational(10, 3)},
+    ),
+    Printed(
+        "torsion.woehler",
+        "IV §6",
+        "K_I : K_II : K_III = 3 : 2 : 1",
+        None,
+        note="Wöhler's rule for steady, repeated and alternating loads",
+    ),
+)
+
+_RECTANGLE = (
+    Printed(
+        "torsion.rectangle.terms",
+        "IV §7",
+        "∫(px+qy) dF = (4/9)b³h³ − 2h²·B³H/12 − 2b²·BH³/12",
+        4 * b**3 * h**3 / 9 - 2 * h**2 * B**3 * H / 12 - 2 * b**2 * B * H**3 / 12,
+        "torsion-sections:rectangle_integral",
+        {b: B / 2, h: H / 2},
+        note="the first term has lost its factor 4",
+    ),
+    Printed(
+        "torsion.rectangle.integral",
+        "IV §7",
+        "∫(px+qy) dF = (4/18) B³H³",
+        4 * B**3 * H**3 / 18,
+        "torsion-sections:rectangle_integral",
+        scan="the μ that follows needs 1/18",
+    ),
+    Printed(
+        "torsion.rectangle.mu",
+        "IV §7",
+        "μ = 18M/(B³H³)",
+        18 * M / (B**3 * H**3),
+        "torsion-sections:rectangle_mu",
+        note=_SIGN,
+    ),
+    Printed(
+        "torsion.rectangle.tx",
+        "IV §7",
+        "t_x = −9My(4x² − B²)/(B³H³)",
+        -9 * M * y * (4 * x**2 - B**2) / (B**3 * H**3),
+        "torsion-sections:rectangle_t_x",
+        note=_SIGN,
+    ),
+    Printed(
+        "torsion.rectangle.ty",
+        "IV §7",
+        "t_y = 9Mx(4y² − H²)/(B³H³)",
+        9 * M * x * (4 * y**2 - H**2) / (B**3 * H**3),
+        "torsion-sections:rectangle_t_y",
+        note=_SIGN,
+    ),
+    Printed(
+        "torsion.rectangle.max",
+        "IV §7",
+        "(9/2) M/(B³H)",
+        9 * M / (2 * B**3 * H),
+        "torsion-sections:rectangle_text_tau_max",
+        scan="the dimensions need B², as the text's own t_y gives",
+    ),
+    Printed(
+        "torsion.rectangle.method",
+        "IV §7",
+        "(9/2) M/(B²H), with the exponent mended",
+        9 * M / (2 * B**2 * H),
+        "torsion-sections:rectangle_tau_max",
+        _SLENDER,
+        method="rectangle_text_tau_max",
+        within=_UP_TO_TEN,
+        note="set against Saint-Venant's series",
+    ),
+    Printed(
+        "torsion.exactness",
+        "IV §7",
+        "∂²K/∂x² + ∂²K/∂y² = constant",
+        Eq(boundary.diff(x, 2) + boundary.diff(y, 2), C),
+        "torsion-sections:exactness",
+        {C: 2 * G * Phi / mu},
+    ),
+)
+
+_HOLE = {a_0: m * a, b_0: m * b}
+_STRIP = "the approximate method, for the walls laid out as one strip; a long strip's exact factor is 1/3"
+_TABLE = (
+    Printed("torsion.ellipse.modulus", "IV Bach 1", "W₀ = πab²/2", pi * a * b**2 / 2, "torsion:W"),
+    Printed(
+        "torsion.ellipse.twist",
+        "IV Bach 1",
+        "Φ = βM(a² + b²)/(πa³b³)",
+        M * (a**2 + b**2) / (G * pi * a**3 * b**3),
+        "torsion:twist",
+    ),
+    Printed(
+        "torsion.hollow-ellipse.modulus",
+        "IV Bach 2",
+        "W₀ = π(ab³ − a₀b₀³)/(2b)",
+        pi * (a * b**3 - a_0 * b_0**3) / (2 * b),
+        "torsion:hollow_W",
+        _HOLE,
+    ),
+    Printed(
+        "torsion.hollow-ellipse.twist",
+        "IV Bach 2",
+        "Φ = βM(a² + b²)/(πa³b³(1 − m⁴))",
+        M * (a**2 + b**2) / (G * pi * a**3 * b**3 * (1 - m**4)),
+        "torsion:hollow_twist",
+    ),
+    Printed(
+        "torsion.hexagon.modulus",
+        "IV Bach 3",
+        "W₀ = b³/1.09",
+        None,
+        note="Bach's figure; no closed form exists to set against it",
+    ),
+    Printed(
+        "torsion.hexagon.twist",
+        "IV Bach 3",
+        "Φ = 0.967 βM/b⁴",
+        Figure("0.967", M / (G * b**4), "≈"),
+        "torsion-sections:hexagon_twist_below",
+        note="set against Trefftz's lower bound",
+    ),
+    Printed(
+        "torsion.bach-rectangle.modulus",
+        "IV Bach 4",
+        "W₀ = b²h/(3 + 2.6/(h/b + 0.45))",
+        B**2 * H / (3 + Rational(26, 10) / (H / B + Rational(45, 100))),
+        "torsion-sections:rectangle_W",
+        _SLENDER,
+        within=_UP_TO_TEN,
+        note="set against Saint-Venant's series",
+    ),
+    Printed(
+        "torsion.bach-rectangle.twist",
+        "IV Bach 4",
+        "Φ = βM(b³ + h³)(3.645 − 0.066 h/h)/(b³h³)",
+        M * (B**3 + H**3) * Rational(3645 - 66, 1000) / (G * B**3 * H**3),
+        "torsion-sections:rectangle_twist",
+        _SLENDER,
+        scan="the dimensions need b² + h², and h/h must be h/b",
+    ),
+    Printed(
+        "torsion.bach-rectangle.twist-mended",
+        "IV Bach 4",
+        "Φ = βM(b² + h²)(3.645 − 0.066 h/b)/(b³h³), with both mended",
+        M * (B**2 + H**2) * (3645 - 66 * H / B) / (1000 * G * B**3 * H**3),
+        "torsion-sections:rectangle_twist",
+        _SLENDER,
+        within=_UP_TO_TEN,
+        note="set against Saint-Venant's series",
+    ),
+    Printed("torsion.triangle.modulus", "IV Bach 5", "W₀ = b³/20", b**3 / 20, "torsion-sections:triangle_W"),
+    Printed(
+        "torsion.triangle.twist",
+        "IV Bach 5",
+        "Φ = 46.2 βM/b⁴",
+        Figure("46.2", M / (G * b**4)),
+        "torsion-sections:triangle_twist",
+    ),
+    Printed(
+        "torsion.hollow-rectangle.modulus",
+        "IV Bach 6",
+        "W₀ = 2(b³h − b₀²h₀)/(9b)",
+        2 * (B**3 * H - b_0**2 * h_0) / (9 * B),
+        "torsion-sections:hollow_rectangle_W",
+        {b_0: m * B, h_0: m * H},
+        scan="the dimensions need b₀³",
+    ),
+    Printed(
+        "torsion.ibeam.modulus",
+        "IV Bach 7",
+        "W₀ = (2/9) s²(h + 2b₀)",
+        2 * s**2 * (h + 2 * b_0) / 9,
+        "torsion-sections:ibeam_W",
+        note=_STRIP,
+    ),
+    Printed(
+        "torsion.ibeam.twist",
+        "IV Bach 7",
+        "Φ = (40 to 42) βM·I₀/F⁴",
+        Figure("40", sign="≈"),
+        "torsion-sections:compact_factor",
+        note="set against the ellipse, for which the rule is exact; for an I-beam it is empirical",
+    ),
+    Printed(
+        "torsion.cross.modulus",
+        "IV Bach 8",
+        "W₀ = (2/9) s²(h + b − s)",
+        2 * s**2 * (h + b - s) / 9,
+        "torsion-sections:cross_W",
+        note=_STRIP,
+    ),
+    Printed(
+        "torsion.channel.modulus",
+        "IV Bach 9",
+        "W₀ = (2/9) s²(h + 2b₀)",
+        2 * s**2 * (h + 2 * b_0) / 9,
+        "torsion-sections:ibeam_W",
+        note=_STRIP,
+    ),
+    Printed(
+        "torsion.angle-bar.modulus",
+        "IV Bach 10",
+        "W₀ = (2/9) s²(h + b − s)",
+        2 * s**2 * (h + b - s) / 9,
+        "torsion-sections:cross_W",
+        note=_STRIP,
+    ),
+)
+
+TEXT = Text("torsion", "Część czwarta. Skręcanie", (*_ELLIPSES, *_TWIST, *_RECTANGLE, *_TABLE, *EXAMPLES))
