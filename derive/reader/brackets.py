@@ -130,6 +130,9 @@ def read_group(parser: "Parser") -> Term:
         return _read_average(parser)
     if opener.text == r"\langle":
         raise parser.error("angle brackets have no value that derive can compute; name the quantity")
+    if parser.reading.in_document and opener.text in ("(", "[", r"\{") and _is_collection(parser):
+        parser.at = parser.partner[first] + 1
+        return opaque(parser, first)
     parser.take()
     closer = known.CLOSERS.get(opener.text, opener.text)
     outer = parser.enclosure
@@ -141,6 +144,13 @@ def read_group(parser: "Parser") -> Term:
     if not (opener.text == r"\left." and parser.accept(r"\right.")):
         parser.expect(closer)
     return _close_group(parser, opener, inside)
+
+
+def _is_collection(parser: "Parser") -> bool:
+    """A tuple, an interval, a set or a commutator."""
+    return parser.at in parser.partner and any(
+        parser.tokens[at].text not in known.RELATIONS for at in _separators(parser)
+    )
 
 
 def _close_group(parser: "Parser", opener: Token, inside: Term) -> Term:
@@ -165,10 +175,11 @@ def _close_group(parser: "Parser", opener: Token, inside: Term) -> Term:
 
 def _read_average(parser: "Parser") -> Term:
     first, start = parser.at, parser.token.start
-    listed = any(parser.tokens[at].text in ("|", r"\mid", ",") for at in parser.level(first + 1))
+    level = [parser.tokens[at] for at in parser.level(first + 1)]
+    listed = any(token.text in ("|", r"\mid", ",") for token in level)
     parser.at = parser.partner[first] + 1
-    if listed:
-        raise ReadError("an inner product or a matrix element is not understood", start)
+    if listed and not any(token.text in known.FUNCTIONS for token in level):  # an inner product
+        return opaque(parser, first)
     inside = parser.part(parser.tokens[first + 1 : parser.at - 1])
     over = spell(parser.raw_argument()) if parser.accept("_") else ""
     return parser.made("call", start, inside, Term("mark", over), text="mean")
@@ -181,7 +192,10 @@ def read_annotated(parser: "Parser") -> Term:
         parser.raw_argument()
     inside = parser.argument()
     if command.text != r"\underset" and parser.accept("_" if command.text == r"\underbrace" else "^"):
-        parser.raw_argument()
+        note = parser.raw_argument()
+        value = note[1:] if spell(note).startswith(("=", r"\to")) else note
+        if parser.reading.in_document and spell(value).isdigit() and parser.choose("annotation", False):
+            return parser.made("num", command.start, text=spell(value))
     return inside
 
 
@@ -217,4 +231,10 @@ def _case(parser: "Parser", cells: list[list[Token]]) -> tuple[Term, Term]:
         condition.pop(0)
     if len(condition) == 1 and condition[0].text.rstrip(".,") in _OTHERWISE:
         return parser.part(value), NONE
-    return parser.part(value), parser.part(condition, type(parser).statement)
+    try:
+        truth = parser.part(condition, type(parser).statement)
+    except ReadError:
+        if not parser.reading.in_document:
+            raise
+        truth = Term("mark", spell(condition))
+    return parser.part(value), truth

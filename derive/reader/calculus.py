@@ -91,7 +91,7 @@ def _derivative(parser: "Parser", start: int, above: list[Token], below: list[To
     else:
         operand = _operand(parser)
     for variable, order in reversed(steps):
-        operand = parser.made("diff", start, operand, variable, order)
+        operand = parser.made("diff", start, operand, variable, order, text="total" * (above[0].text == "d"))
     return operand
 
 
@@ -107,10 +107,12 @@ def _operand_goes_on(parser: "Parser") -> bool:
 def read_partial(parser: "Parser") -> Term:
     """`\\partial_x f` and `\\partial f / \\partial x`."""
     sign = parser.take()
+    if sign.text == r"\nabla" and not (parser.reading.in_document and parser.sees("_")):
+        raise ReadError("a gradient has no scalar value; write its components", sign.start)
     if parser.accept("_"):
         variable = parser.argument()
         order = parser.argument() if parser.accept("^") else ONE
-        if variable.text not in ("x", "y", "z", "t", "r", "theta", "phi"):
+        if sign.text != r"\nabla" and variable.text not in ("x", "y", "z", "t", "r", "theta", "phi"):
             raise ReadError("a derivative along an index is not understood", sign.start)
         return parser.made("diff", sign.start, parser.factor(), variable, order)
     operand = parser.factor()
@@ -223,11 +225,17 @@ def read_sum(parser: "Parser") -> Term:
         return _reach(parser, kind, sign.start, Term("sym", variable.text, variable.args), low, high)
     if not parser.reading.in_document:
         raise ReadError(f"give the index and both limits, as in {sign.text}_{{i=1}}^{{n}}", sign.start)
+    below = [token for token in below if token.text not in (r"\substack", "{", "}")]
     head = brackets.split(below, "=", r"\in", r"\ne", "<", r"\ge", ">")[0]
     letters = [token.text for token in head if token.kind == "letter"]
+    letters = letters[1:] if len(head) == 3 and head[1].text == "_" else letters  # m_i counts by i
     if below and (len(letters) != 1 or head[0].kind != "letter"):
         raise ReadError("a sum over several indices at once is not understood", sign.start)
     region = spell(below[len(head) :]) + spell(above)
+    if kind == "sum" and len(below) == 3 and below[1].text == r"\ne" and not above:
+        whole = _reach(parser, kind, sign.start, Term("sym", letters[0]), NONE, NONE)
+        skipped = Term("at", "", (*whole.args[:2], NONE, parser.part(below[2:])))
+        return parser.made("add", sign.start, whole, Term("neg", "", (skipped,)))
     return _reach(parser, kind, sign.start, Term("sym", letters[0]) if below else NONE, NONE, NONE, region)
 
 
@@ -247,7 +255,7 @@ def _reach(
         inside = list(body.args)
         while len(inside) > 1 and not inside[-1].mentions(variable.text):
             outside.insert(0, inside.pop())
-        if outside and parser.choose("product reach", outside[0].has("prod")):
+        if outside and (outside[0].has("prod") or parser.choose("product reach", True)):
             body = product(inside)
         else:
             outside = []
@@ -299,9 +307,13 @@ def _generalise(first: Term, last: Term, index: Term, ends: set[tuple[Term, Term
     return Term(first.kind, f"{first.stem}_{index.text}" if first.kind == "sym" else first.text, args)
 
 
+def _first_line(script: list[Token]) -> list[Token]:
+    return brackets.split(script[2:-1], r"\\")[0] if script and script[0].text == r"\substack" else script
+
+
 def read_limit(parser: "Parser") -> Term:
     start = parser.take().start
-    parts = brackets.split(read_scripts(parser)[0], r"\to")
+    parts = brackets.split(_first_line(read_scripts(parser)[0]), r"\to")
     if len(parts) != 2:
         raise ReadError("write the limit as \\lim_{x \\to a}", start)
     point, side = parts[1], ""

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from derive.reader.parser import Parser
 
 _STARS = {"*": "star", r"\star": "star", "+": "plus", "-": "minus", r"\pm": "pm", r"\perp": "perp"}
+_EVENTS = {r"\bigcup", r"\bigcap", r"\emptyset", r"\varnothing", r"\neg"}
 _VECTOR = re.compile(r"bold|vec")
 
 
@@ -231,7 +232,8 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
     inside = parser.tokens[parser.at + 1 : parser.partner[parser.at]]
     if not inside or inside[0].text.startswith(r"\begin") or symbol.text in parser.shared.bound:
         return False
-    if symbol.text == "Gamma" or symbol.stem == "Ebb":
+    remainder = parser.reading.in_document and symbol.text in ("O", "Ocal", "o") and parser.sees("(")
+    if remainder or symbol.text == "Gamma" or symbol.stem == "Ebb" or inside[0].text in _EVENTS:
         return True
     if parser.sees(r"\{") and not upright:
         return False

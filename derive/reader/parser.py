@@ -127,6 +127,8 @@ class Parser(Cursor):
         factors = self.run()
         while self.sees(*_TIMES, *_DIVIDE) and not calculus.integral_is_closed(self):
             operator = self.take()
+            if self.reading.in_document and operator.text in _TIMES and self.sees("+"):
+                break  # a dot left over from an edit
             if operator.text in _DIVIDE:
                 factors = self._divide(product(factors), operator)
             elif self.sees(*_SIGNS):
@@ -193,7 +195,9 @@ class Parser(Cursor):
     def starts_factor(self) -> bool:
         token = self.token
         if token.kind != "sign":
-            return token.kind in ("digit", "letter") or (token.kind == "word" and token.text not in PROSE_WORDS)
+            return token.kind in ("digit", "letter") or (
+                token.kind == "word" and token.text not in PROSE_WORDS
+            )
         if token.text in ("|", r"\|"):
             return brackets.bar_opens(self)
         text = token.text
@@ -294,6 +298,7 @@ _READERS: dict[str, Callable[[Parser], Term]] = {
     r"\lim": calculus.read_limit,
     r"\frac": calculus.read_fraction,
     r"\partial": calculus.read_partial,
+    r"\nabla": calculus.read_partial,
     r"\binom": functions.read_binomial,
     r"\dots": _read_dots,
 }

@@ -39,7 +39,7 @@ SYNONYMS = _table(
     r"\vert:| \Vert,\parallel:\| \ast:* \cdotp,\centerdot,\vdot:\cdot \cross:\times \land:\wedge \lor:\vee "
     r"\ldots,\cdots,\dotsb,\dotsc,\dotsm:\dots \intercal:\top \dag:\dagger \textdegree:\degree \slash:/ "
     r"\Rightarrow,\Longrightarrow,\therefore,\leadsto:\implies \Leftrightarrow,\Longleftrightarrow:\iff "
-    r"\coloneqq,\coloneq,\triangleq,\defeq,\eqqcolon:\define \cr,\newline:\\ \stackrel:\overset"
+    r"\coloneqq,\coloneq,\triangleq,\defeq,\eqqcolon:\define \cr,\newline:\\ \stackrel:\overset \_:_ \':'"
 )
 SPACES = frozenset({"\\ ", "\\\n", "\\\t"}) | _names(
     r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace"

@@ -47,7 +47,7 @@ def _nodes(level: int, infinite_ends: int) -> list[list[tuple[arb, arb]]]:
     rays = []
     for direction in (1, -1):
         ray = []
-        for k in range(0 if level == 0 and direction == 1 else 1, int(5.2 * 2**level), 2 if level else 1):
+        for k in range(0 if level == 0 and direction == 1 else 1, 5 * 2**level + 1, 2 if level else 1):
             t = direction * k * step
             u, slope = half_pi * t.sinh(), half_pi * t.cosh()
             if infinite_ends == 0:
@@ -162,9 +162,9 @@ def root(residual: Function, start: Value) -> Value:
         raise Unsupported("a matrix equation does not fix one number")
     if size(fa) < 1e-110 * ball(fb).abs_lower():
         return start
-    for _ in range(40):
+    for _ in range(30):
         slope = ball(fb - fa) / (b - a)
-        if not slope.is_finite() or slope.contains(0):
+        if not slope.is_finite() or slope.contains(0) or b.abs_upper() > 1e60:
             break
         step = (fb / slope).mid()
         if step.abs_upper() <= b.abs_upper() * 1e-118 + 1e-130:
@@ -175,7 +175,7 @@ def root(residual: Function, start: Value) -> Value:
 
 
 def _damped(residual: Function, point: acb, step: acb) -> tuple[acb, Value]:
-    for _ in range(6):
+    for _ in range(4):
         try:
             if ball(value := residual(moved := (point - step).mid())).is_finite():
                 return moved, value

@@ -51,6 +51,7 @@ class Model:
         self.digits = digits  # asked of quadratures and series
         self.drawn: dict[Key, Value] = {}
         self.estimated = False  # some value is a numerical estimate
+        self.slopes: dict[object, int] = {}  # of the independent random variables
         self._scopes = [_Scope({}, -1)]
         self._bits: dict[Any, int] = {}
         self._read = 0  # a bit for each stem that the term being evaluated has looked up
@@ -203,7 +204,11 @@ class Model:
             return self._entry(key, term.text, record)
         rows, columns = map(self.size, self.setting.shapes[term.text])
         if term.stem in ("I", "Ibold", "1", "0"):
-            cells = [r == c if term.stem[0] == "I" else term.stem == "1" for r in range(rows) for c in range(columns)]
+            cells = [
+                r == c if term.stem[0] == "I" else term.stem == "1"
+                for r in range(rows)
+                for c in range(columns)
+            ]
             return acb_mat(rows, columns, list(map(int, cells)))
         if columns == 1:
             return acb_mat(rows, 1, [self._entry((*key, r + 1), term.text, False) for r in range(rows)])
@@ -228,7 +233,7 @@ class Model:
             value = fmpq(whole[sampling.noise(key, self.seed) % len(whole)])
         else:
             if stem in setting.random:
-                key, record = (*key, self.bound(operators.OUTCOME)), False
+                key, record = (*key, operators.outcome(self, key)), False
             if variables := setting.varying.get(name):
                 return 3 * sampling.unknown_function(key, [self.value(v) for v in variables], self.seed)
             value = sampling.number(key, self.seed, signed=name in setting.signed)
@@ -246,7 +251,9 @@ class Model:
             raise Unsupported("a condition is not understood")
         left, right = (operators.end(self, side) for side in condition.args)
         if isinstance(left, float) or isinstance(right, float):
-            left, right = (fmpq(int(x > 0) * 2 - 1) if isinstance(x, float) else fmpq(0) for x in (left, right))
+            left, right = (
+                fmpq(int(x > 0) * 2 - 1) if isinstance(x, float) else fmpq(0) for x in (left, right)
+            )
         if algebra.is_matrix(left) or algebra.is_matrix(right):
             raise Unsupported("matrices have no order")
         order = sign(left - right)
@@ -308,7 +315,9 @@ def _apply(model: Model, term: Term) -> Value:
     head, *arguments = term.args
     values = [model.value(argument) for argument in arguments if argument.kind != "mark"]
     marks = tuple((k, argument.text) for k, argument in enumerate(arguments) if argument.kind == "mark")
-    return sampling.unknown_function((model.key(head), marks, len(values)), values, model.seed)
+    key = model.key(head)
+    chance = operators.outcome(model, key) if head.stem in model.setting.random else None
+    return sampling.unknown_function((key, marks, len(values), chance), values, model.seed)
 
 
 def _opaque(model: Model, term: Term) -> Value:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from flint import acb, acb_mat, fmpq
 
 from derive.checker.models import algebra, analysis, sampling
-from derive.checker.values import Unsupported, Value, ball
+from derive.checker.values import Undefined, Unsupported, Value, ball
 from derive.terms import NONE, Term, node, product
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 OUTCOME = ("outcome of chance",)
 _OUTCOMES = 3
+_ORDER = 7  # a prime; the plane over its field holds that many pairwise independent variables
 _NODES = 2
 _LONGEST_SUM = 5000
 _INFINITY = Term("const", "inf")
@@ -49,14 +50,14 @@ def derivative(model: "Model", term: Term) -> Value:
     if not algebra.is_matrix(point):
         return analysis.derivative(function, point, count)
     rows, columns = algebra.shape(point)
-    if count != 1 or columns != 1:
-        raise Unsupported("a derivative with respect to a matrix has no numerical rule")
+    if count != 1:
+        raise Unsupported("a higher derivative with respect to a matrix has no numerical rule")
 
-    def partial(row: int) -> Value:
-        unit = acb_mat(rows, 1, [int(r == row) for r in range(rows)])
+    def partial(cell: int) -> Value:
+        unit = acb_mat(rows, columns, [int(k == cell) for k in range(rows * columns)])
         return _number(analysis.derivative(lambda t: function(point + unit * t), fmpq(0), 1))
 
-    return acb_mat(rows, 1, [partial(row) for row in range(rows)])
+    return acb_mat(rows, columns, [partial(cell) for cell in range(rows * columns)])
 
 
 def integral(model: "Model", term: Term) -> Value:
@@ -85,6 +86,7 @@ def integral(model: "Model", term: Term) -> Value:
         else:
             point = ball(_total(finite) + (-2 * share if region[1:] == (-float("inf"), 0) else 2 * share))
         weight = sampling.unknown_function(key, finite, model.seed)
+        weight *= finite[1] - finite[0] if len(finite) == 2 else 1
         values.append(algebra.multiply([weight, function(point)]))
     return _total(values)
 
@@ -107,6 +109,8 @@ def repeated(model: "Model", term: Term) -> Value:
             model.estimated = True
             return analysis.series(function, first, model.digits)
         last = max(first, 0) + 3 + (first == 0) if isinstance(ends[1], float) else algebra.whole(ends[1])
+    if last < first - 1:
+        raise Undefined("the limits are out of order")
     if last - first > _LONGEST_SUM:
         raise Unsupported("the sum is too long to add up")
     values = [function(fmpq(index)) for index in range(first, last + 1)]
@@ -137,25 +141,44 @@ def evaluated(model: "Model", term: Term) -> Value:
     return at(high) if low == NONE else algebra.add(at(high), -at(low))
 
 
+def outcome(model: "Model", variable: object) -> int | None:
+    """Which of its values a random variable takes at the point of chance in hand."""
+    point: int | None = model.bound(OUTCOME)
+    if point is None or not model.setting.independent:
+        return point
+    slope = model.slopes.setdefault(variable, len(model.slopes))
+    return (point // _ORDER + slope * point) % _ORDER
+
+
 def moment(model: "Model", term: Term) -> Value:
     """A mean or a covariance. The last argument names the distribution or the condition."""
     *operands, given = term.args
     if term.text == "mean" and (linear := _by_linearity(model, operands[0], given)) is not None:
         return linear
     context = model.bound(OUTCOME) if given.text.startswith("|") else None
-    weights = [sampling.fraction((given.text, context, k), model.seed) for k in range(_OUTCOMES)]
+    count = _ORDER**2 if model.setting.independent else _OUTCOMES
+    weights = [
+        sampling.fraction((given.text, context, k * (count == _OUTCOMES)), model.seed) for k in range(count)
+    ]
     weights = [weight / sum(weights) for weight in weights]
 
     def outcomes(operand: Term) -> list[Value]:
-        return [model.under({OUTCOME: k}, lambda: model.value(operand)) for k in range(_OUTCOMES)]
+        return [model.under({OUTCOME: k}, lambda: model.value(operand)) for k in range(count)]
 
     def mean(values: list[Value]) -> Value:
         return _total([algebra.multiply([acb(w), value]) for w, value in zip(weights, values, strict=True)])
 
     if term.text == "mean":
         return mean(outcomes(operands[0]))
-    first, second = ([algebra.add(x, -mean(values)) for x in values] for values in map(outcomes, operands))
-    return mean([algebra.multiply([x, algebra.call("transpose", [y])]) for x, y in zip(first, second, strict=True)])
+
+    def centred(values: list[Value]) -> list[Value]:
+        centre = mean(values)
+        return [algebra.add(value, -centre) for value in values]
+
+    first, second = (centred(outcomes(operand)) for operand in operands)
+    return mean(
+        [algebra.multiply([x, algebra.call("transpose", [y])]) for x, y in zip(first, second, strict=True)]
+    )
 
 
 def _by_linearity(model: "Model", operand: Term, given: Term) -> Value | None:

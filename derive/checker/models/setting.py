@@ -31,6 +31,7 @@ class Setting:
     shapes: Mapping[str, tuple[Size, Size]] = field(default_factory=dict)
     random: frozenset[str] = frozenset()
     varying: Mapping[str, tuple[Term, ...]] = field(default_factory=dict)  # y is a function of these
+    independent: bool = False  # the random variables are, in pairs
     symmetric: bool = False  # every square matrix is
     complex: bool = False  # values may leave the real line
     # Integrals, series and limits are arbitrary linear functionals, which compares them by their operands.

@@ -74,7 +74,9 @@ class Trial:
         wanted = 10.0 ** (2 - self.digits) if model.estimated else 1e-100
         return Sample(model, x, y, True) if rounded or (x - y).rad() < (scale + 1) * wanted else None
 
-    def samples(self, left: Term, right: Term, *, rounded: bool = False, tries: int = _SEEDS) -> Iterator[Sample]:
+    def samples(
+        self, left: Term, right: Term, *, rounded: bool = False, tries: int = _SEEDS
+    ) -> Iterator[Sample]:
         unresolved = 0
         for seed in range(tries * (20 if self.setting.conditions else 1)):
             try:
@@ -85,7 +87,7 @@ class Trial:
                 return
             except Unresolved as error:
                 self.obstacle, unresolved = str(error), unresolved + 1
-                if unresolved == 4:
+                if unresolved == tries // 4 + 1:
                     return
             except (NoValue, ZeroDivisionError, OverflowError):
                 continue
@@ -121,7 +123,10 @@ class Trial:
         # Small whole numbers satisfy many false identities, so a few agreements mean nothing there.
         if len(failures) < len(samples) and (not self.setting.integers or 2 * len(failures) < len(samples)):
             return Verdict(Status.UNDECIDED, "it holds for some values and not for others; state the range")
-        return Verdict(Status.REFUTED, _difference(failures[0]), _point(failures[0].model, left, right))
+        best = min(
+            failures, key=lambda sample: (not sample.left.imag.is_zero()) + (not sample.right.imag.is_zero())
+        )
+        return Verdict(Status.REFUTED, _difference(best), _point(best.model, left, right))
 
     def checked_verdict(self, left: Term, right: Term) -> Verdict:
         """The verdict on a claim that has agreed to fewer digits, which is not enough to confirm it."""

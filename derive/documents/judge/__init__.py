@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from derive.checker.worker import LimitExceeded, run_limited
 from derive.documents.judge.chains import Chain, decimal_mark, is_claim, read_chains
@@ -61,6 +62,9 @@ def _decide_apart(batch: Batch, timeout: float) -> Outcomes:
 
 
 def _run(batches: list[Batch], timeout: float, workers: int) -> Iterator[Outcomes]:
+    if workers == 1:
+        yield from (_decide_apart(batch, timeout) for batch in batches)
+        return
     pool = ThreadPoolExecutor(workers)
     try:
         yield from pool.map(lambda batch: _decide_apart(batch, timeout), batches)
@@ -94,4 +98,15 @@ def _findings(
             tuple(sorted({index[used] for used in outcome.uses if index.get(used, own) < own})),
             outcome.verdict,
         )
-    return [findings[k] for k in sorted(findings)]
+    return _without_echoes([findings[k] for k in sorted(findings)])
+
+
+def _without_echoes(findings: list[Finding]) -> list[Finding]:
+    """A link that fails only given a refuted equation may well be right."""
+    result = list(findings)
+    for k, finding in enumerate(findings):
+        wrong = [findings[used].place.line for used in finding.rests_on if result[used].status == "refuted"]
+        if finding.status == "refuted" and wrong:
+            why = f"it does not follow from line {wrong[0]}, which is refuted; correct that first"
+            result[k] = replace(finding, status="undecided", message=why, details=(), verdict=None)
+    return result

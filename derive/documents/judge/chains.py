@@ -63,6 +63,10 @@ class Chain:
     assumptions: tuple[str, ...] = ()
     terms: list[Term] = field(default_factory=list)  # the members that could be read
 
+    @property
+    def upright_names(self) -> set[str]:
+        return {token.text for member in self.members for token in member.tokens if token.kind == "word"}
+
     def read(self) -> None:
         readable = [member for member in self.members if member.written]
         written = [member.written for member in readable if member.written]
@@ -168,12 +172,16 @@ def _read_members(chains: list[Chain]) -> None:
     for chain in chains:
         for member in chain.members:
             member.read(chain.reading)
-            applied[chain.section].update(part.args[0].text for part in _parts(member) if part.kind == "apply")
+            applied[chain.section].update(
+                part.args[0].text for part in _parts(member) if part.kind == "apply"
+            )
             variables = {part.args[1].text for part in _parts(member) if part.kind == "int"}
             if variables:
                 chain.reading = replace(chain.reading, variables=frozenset(variables))
     for chain in chains:
-        called = {choice[5:] for member in chain.members for choice in member.choices if choice[:5] == "call "}
+        called = {
+            choice[5:] for member in chain.members for choice in member.choices if choice[:5] == "call "
+        }
         if known := called & applied[chain.section]:
             chain.reading = replace(chain.reading, functions=chain.reading.functions | known)
             for member in chain.members:

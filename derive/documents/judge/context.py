@@ -9,7 +9,7 @@ from derive.checker.models.setting import Size
 from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.facts import Fact, name_of, nameable_parts
 from derive.documents.judge.layout import split_formula
-from derive.documents.judge.prose import kind_named
+from derive.documents.judge.prose import Goals, kind_named
 from derive.documents.model import Formula
 from derive.errors import ReadError
 from derive.reader.syntax import plain_tokens, read_term
@@ -28,6 +28,7 @@ _WHOLE = re.compile(r"\\mathbb\s*\{?[ZN]")
 class Context:
     facts: list[Fact]  # the most relevant first
     cited: set[int]  # chains that the text refers to
+    goals: set[int]  # chains that state what is being proved
     ahead: list[Fact]  # definitions that follow, as in "where"
     previous: list[Fact]  # of the equation before
     following: list[Fact]  # of the equation after
@@ -53,11 +54,18 @@ def facts_of(chain: Chain) -> list[Fact]:
     terms = [member.term for member in chain.members[: None if count is None else count + 1]]
     pairs = [(0, len(terms) - 1), (0, 1)]
     pairs += [(k, k - 1) for k, term in enumerate(terms) if k > 1 and term and term.kind == "sym"]
-    pairs += [(1, len(terms) - 1)] * (len(terms) > 2 and terms[1] is not None and terms[1].kind in ("sym", "apply"))
+    pairs += [(1, len(terms) - 1)] * (
+        len(terms) > 2 and terms[1] is not None and terms[1].kind in ("sym", "apply")
+    )
     facts = []
     for first, second in dict.fromkeys(pairs if len(terms) > 1 else []):
         left, right = terms[first], terms[second]
-        if left and right and left != right and not any(p.text == "..." for t in (left, right) for p in t.walk()):
+        if (
+            left
+            and right
+            and left != right
+            and not any(p.text == "..." for t in (left, right) for p in t.walk())
+        ):
             facts.append(Fact(left, right, chain.index, max(first, second) - 1))
     return [fact for fact in facts if fact.names]
 
@@ -76,10 +84,15 @@ class Gatherer:
         self.sizes: dict[str, tuple[Size, Size]] = {}
         self.random: set[str] = set()
         self.whole: set[str] = set()
+        self.goals = Goals()
 
     def __iter__(self) -> Iterator[tuple[Chain, Context]]:
-        position = 0
+        position = read = 0
         for chain in self.chains:
+            for formula in self.formulas[read : chain.formulas[0] + 1]:
+                self.goals.read(formula.before)
+            read = chain.formulas[0] + 1
+            self.goals.note(chain.index, chain.lead, self.formulas[read - 1].before, chain.inline)
             self._note_declarations(chain)
             if any(map(is_claim, chain.signs)):
                 yield chain, self._context(chain, position)
@@ -104,7 +117,9 @@ class Gatherer:
             self.random.add(first.stem)
         if _WHOLE.match(space):
             self.whole.add(first.text)
-        if (size := _SPACE.match(space) or (size if not re.search(r"[,.;]|\band\b", before) else None)) and size[1]:
+        if (
+            size := _SPACE.match(space) or (size if not re.search(r"[,.;]|\band\b", before) else None)
+        ) and size[1]:
             rows, columns = (int(x) if x.isdigit() else x for x in (size[1], size[2] or "1"))
             if rows != 1 and chain.opener == "formula":
                 self.sizes[first.text] = rows, columns
@@ -116,7 +131,9 @@ class Gatherer:
         earlier = self.related[max(0, position - _RECENT) : position][::-1]
         later = self.related[position + 1 : position + 1 + _AHEAD]
         labels = [label for sign in chain.signs for label in sign.cites] + list(chain.lead.cites)
-        cited = [c for label in labels if label for c in self.by_label.get(label, [])[:12] if c.index < chain.index]
+        cited = [
+            c for label in labels if label for c in self.by_label.get(label, [])[:12] if c.index < chain.index
+        ]
         facts = [fact for other in [*cited, *earlier] for fact in self.facts[other.index]]
         facts = list(dict.fromkeys([*facts, *self._distant(chain)]))
         ahead = [
@@ -135,12 +152,18 @@ class Gatherer:
         return Context(
             facts,
             {other.index for other in cited},
+            self.goals.chains & sources if chain.index not in self.goals.chains else set(),
             ahead,
             self.facts[previous.index] if previous else [],
             self.facts[following.index] if following else [],
             bool(following and (following.opener in ("row", "arrow") or following.lead.concludes)),
             [term for term in assumed if term.kind == "rel"],
-            [c for other in [*earlier[:_NEAR], *later[:2]] if other.section == chain.section for c in _order(other)],
+            [
+                c
+                for other in [*earlier[:_NEAR], *later[:2]]
+                if other.section == chain.section
+                for c in _order(other)
+            ],
             (self.whole & names) | {term.text for term in assumed if term.kind == "sym"},
             set(self.random) if len(self.random) < 200 else set(),
             {name: kind for name in names if (kind := self.kinds.get(name))},

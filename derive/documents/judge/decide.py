@@ -1,26 +1,28 @@
 """Decides each link of a chain: as an identity, then under what the text has said, and last as a slip."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import combinations, islice
 
 from derive.checker.models.setting import Effort, Exhausted, Size
 from derive.checker.values import time_limit
+from derive.checker.verdict import Verdict
 from derive.checker.worker import LimitExceeded
 from derive.documents.judge import exact, loose
 from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
-from derive.documents.judge.facts import Fact, nameable_parts, quantities
+from derive.documents.judge.facts import Fact, is_unknown, nameable_parts, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.notation import antiderivative_variable, slope
 from derive.documents.judge.premises import Search, no_premises
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.shapes import has_matrices, infer_shapes
 from derive.documents.judge.slips import find_slip, sandwiched
-from derive.terms import Term, node
+from derive.terms import ZERO, Term, node
 
 Shapes = Mapping[str, tuple[Size, Size]]
 
-_EFFORT = 250_000
+_EFFORT = 60_000
 _MOST_READINGS = 14
 _STATES = 30
 _EQUALS = ("=", r"\equiv", r"\approx")
@@ -35,7 +37,9 @@ def decide_chain(chain: Chain, context: Context, timeout: float) -> list[Outcome
         into, out = outcomes[link.position], outcomes[following.position]
         if into and out and {into.status, out.status} <= {"refuted", "undecided"}:
             outcomes[link.position : link.position + 2] = _blame_middle(link, into, out, shapes)
-    return [outcome and exact.with_relation(outcome, link) for link, outcome in zip(links, outcomes, strict=True)]
+    return [
+        outcome and exact.with_relation(outcome, link) for link, outcome in zip(links, outcomes, strict=True)
+    ]
 
 
 def _blame_middle(link: Link, into: Outcome, out: Outcome, shapes: list[Shapes]) -> tuple[Outcome, Outcome]:
@@ -47,10 +51,18 @@ def _blame_middle(link: Link, into: Outcome, out: Outcome, shapes: list[Shapes])
         slip = sandwiched(link, terms, shapes[0], Effort(_EFFORT // 2))
     except Exhausted:
         slip = None
-    if into.status == "refuted" and not into.blames_left and (slip or out.blames_left):
-        return into, Outcome("undecided", "its left side has the slip reported just before; correct that first")
+    if (
+        into.status == "refuted"
+        and not into.blames_left
+        and (slip or out.blames_left or len(into.details) > 1)
+    ):
+        return into, Outcome(
+            "undecided", "its left side has the slip reported just before; correct that first"
+        )
     if slip and into.status != "refuted" and out.status != "refuted":
-        return slip, Outcome("undecided", "its left side has the slip reported just before; correct that first")
+        return slip, Outcome(
+            "undecided", "its left side has the slip reported just before; correct that first"
+        )
     return into, out
 
 
@@ -92,32 +104,57 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
     for thorough in (False, True):
         for scene in scenes[: 3 if thorough else None]:
             verdict = scene.settle(start.definitions, thorough=thorough)
-            if verdict and not ("symmetric" in verdict.reason and "sym" in (left.kind, right.kind)):
+            if (
+                verdict is not None
+                and not _is_the_supposition(verdict, link)
+                and not (scene.proviso and link.is_first)
+            ):
                 return outcome_of(exact.strengthened(verdict, scene, start), link, start.facts)
     if link.is_first and (repeated := _repeated(link, left, right)):
         return repeated
-    searches = [Search(scene, _usable_facts(link, scene), link.chain.index) for scene in scenes[:4]]
-    for search in searches:
-        if found := search.run(_budget(link, search) // (1 if search is searches[0] else 3)):
-            state, verdict = found
-            return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
+    scenes = [scene for scene in scenes if not (scene.proviso and link.is_first)]
+    chain = link.chain
+    aside = chain.inline and chain.opener != "arrow" and not chain.lead.concludes and link.is_first
+    searches = [
+        Search(scene, _usable_facts(link, scene), chain.index, solving=not aside) for scene in scenes[:4]
+    ]
+    with suppress(Exhausted):
+        for search in searches:
+            if found := search.run(_budget(link, search) // (1 if search is searches[0] else 3)):
+                state, verdict = found
+                return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
+    effort.left = _EFFORT
     if link.sign.text == r"\approx" or loose.has_remainder(right):
         return loose.approximation(link, searches[0]) or _unsettled(link, "the approximation is not checked")
     return find_slip(link, searches) or _unsettled(link, _obstacle(scenes[0]))
+
+
+def _is_the_supposition(verdict: Verdict, link: Link) -> bool:
+    """A = A^T does not follow from symmetry, nor Cov(X, Y) = 0 from independence: each states it."""
+    named = any(side.term and (side.term.kind == "sym" or is_unknown(side.term)) for side in link.sides)
+    return ", if the " in verdict.reason and named and link.is_first
 
 
 def _budget(link: Link, search: Search) -> int:
     """A first link that brings in a new symbol defines it."""
     known = {name for fact in search.facts for name in fact.names}
     new = [name for name in no_premises(search.scene).unmatched - known if "(" not in name]
-    return 3 if link.is_first and new and search.scene.left.kind == "sym" and search.scene.left.text in new else _STATES
+    return (
+        3
+        if link.is_first and new and search.scene.left.kind == "sym" and search.scene.left.text in new
+        else _STATES
+    )
 
 
 def _repeated(link: Link, left: Term, right: Term) -> Outcome | None:
     for fact in link.context.facts:
         if {fact.left, fact.right} == {left, right} and fact.chain != link.chain.index:
             previous = link.context.previous
-            if previous and fact not in previous and (link.chain.lead.concludes or link.chain.opener != "formula"):
+            if (
+                previous
+                and fact not in previous
+                and (link.chain.lead.concludes or link.chain.opener != "formula")
+            ):
                 return None  # a result announced earlier, which must now follow from the working
             return Outcome("stated", f"repeats {link.cite((fact,))}", uses=((fact.chain, fact.link),))
     return None
@@ -128,6 +165,7 @@ def _usable_facts(link: Link, scene: Scene) -> list[Fact]:
     chain, context = link.chain, link.context
     sides = {scene.left, scene.right}
     facts = [fact for fact in context.facts if {fact.left, fact.right} != sides or not link.is_first]
+    facts = [fact for fact in facts if fact.chain not in context.goals - context.cited]
     head = chain.members[0].term
     if link.is_first:
         return facts
@@ -141,18 +179,25 @@ def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: E
     """The customary reading, then those that differ from it in one way or in two."""
     names = quantities(left) | quantities(right)
     choices = [choice for member in link.sides for choice in member.choices] + list(link.chain.choices)
-    applied = {part.args[0].text for side in (left, right) for part in side.walk() if part.kind == "apply"}
-    certain = {f"call {name}" for name in applied - names if name in "fgh" or len(name) > 2 and name[0].isupper()}
+    written = [part for member in link.sides if member.written for part in member.written.walk()]
+    applied = {part.args[0].text for part in written if part.kind == "apply"} - names
+    usual = {"f", "g", "h", "E"} if link.chain.statistical else {"f", "g"}
+    certain = {f"call {name}" for name in applied if name in usual or name in link.chain.upright_names}
     choices = [choice for choice in dict.fromkeys(choices) if choice not in certain]
     flips = [frozenset(flip) for count in (1, 2) for flip in combinations(choices, count)]
-    readings = [(left, right), *(link.chain.reread(link.position, flip) for flip in islice(flips, _MOST_READINGS))]
+    readings = [
+        (left, right),
+        *(link.chain.reread(link.position, flip) for flip in islice(flips, _MOST_READINGS)),
+    ]
     variable = antiderivative_variable(link.chain.terms)
     for number, sides in enumerate(dict.fromkeys(sides for sides in readings if sides)):
         integrated = variable is not None and any(side.has("int") for side in sides)
         if variable and integrated:
             yield Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
-        for guess in shapes[: 1 if number else None]:
-            yield Scene(*sides, link.context, guess, effort)
+        yield (scene := Scene(*sides, link.context, shapes[0], effort))
+        if len(shapes) > 1 and not number:
+            fits = scene.trials(())[0].first(*sides, tries=2) is not None
+            yield Scene(*sides, link.context, shapes[1], effort, ", if the symbols commute" * fits)
         if variable and not integrated and not number:
             yield Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
 
@@ -167,8 +212,9 @@ def _obstacle(scene: Scene) -> str:
 
 
 def _unsettled(link: Link, why: str) -> Outcome:
-    right = link.sides[1].term
-    names = right is not None and right.kind in ("sym", "apply")
-    if link.is_first or names:
+    names = any(side.term and (side.term.kind == "sym" or is_unknown(side.term)) for side in link.sides)
+    left, right = (side.term for side in link.sides)
+    equated = left is not None and right == ZERO and bool(quantities(left)) and not left.has("sum", "int")
+    if link.is_first or names or equated:
         return Outcome("stated", "a definition, a premise or a condition")
     return Outcome("undecided", why)

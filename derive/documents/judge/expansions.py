@@ -16,7 +16,10 @@ def expansion_slip(trial: Trial, left: Term, right: Term, source: str) -> str | 
         return "" if _is_constant(trial, left) and left.has("call") else None
     if quantities(left) != quantities(right) or len(symbols) > 6:
         return None
-    factored = [any(p.kind in ("mul", "pow") and any(a.kind == "add" for a in p.args) for p in s.walk()) for s in (left, right)]
+    factored = [
+        any(p.kind in ("mul", "pow") and any(a.kind == "add" for a in p.args) for p in s.walk())
+        for s in (left, right)
+    ]
     if factored[0] != factored[1] and (left if factored[1] else right).kind == "add":
         powers = [_power_of(trial, gap, symbol) for symbol in symbols]
         if None not in powers and (len(symbols) > 1 or _is_lower_order(trial, gap, left, symbols[0])):
@@ -25,7 +28,9 @@ def expansion_slip(trial: Trial, left: Term, right: Term, source: str) -> str | 
             if coefficient := trial.ratio(gap, monomial, 64):
                 letters = " ".join(source[s.start : s.end] + (f"^{n}" if n != 1 else "") for s, n in factors)
                 size = "" if abs(coefficient) == 1 and letters else latex_of(abs(coefficient))
-                return f"it would hold with {'+' if coefficient > 0 else '-'} {size}{letters} added on the right"
+                return (
+                    f"it would hold with {'+' if coefficient > 0 else '-'} {size}{letters} added on the right"
+                )
     for whole, other in ((left, right), (right, left)):
         if any(trial.holds(guess, other) for guess in _distributed(whole)):
             return "this function does not distribute over the terms or factors of its argument"
@@ -56,7 +61,12 @@ def _distributed(term: Term) -> list[Term]:
         return []
     inner = term.args[at]
     pieces = [
-        (part.kind == "neg", term.with_args([*term.args[:at], part.args[0] if part.kind == "neg" else part, *term.args[at + 1 :]]))
+        (
+            part.kind == "neg",
+            term.with_args(
+                [*term.args[:at], part.args[0] if part.kind == "neg" else part, *term.args[at + 1 :]]
+            ),
+        )
         for part in inner.args
     ]
     signed = [node("neg", piece) if negative else piece for negative, piece in pieces]

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from derive.checker.models.setting import Definition
 from derive.documents.judge.units import is_unit
-from derive.terms import BINDERS, NONE, ONE, Term, node
+from derive.terms import BINDERS, NONE, ONE, TWO, Term, node
 
 INDEX_LETTERS = frozenset("ijkl")
 _NOT_GENERAL = {"p", "P", "Pr", "Pbb"}  # p(x) and p(y) are different functions
@@ -38,8 +38,8 @@ def quantities(term: Term) -> frozenset[str]:
     if is_unknown(term):
         return frozenset({name_of(term)})
     inside = frozenset().union(*map(quantities, term.args))
-    if term.kind == "diff" and term.args[0].kind == "sym":
-        return frozenset({name_of(term)})
+    if term.kind == "diff" and term.args[1] == TIME:  # time is understood, as it is under a dot
+        return quantities(term.args[0])
     bound = term.kind in BINDERS and term.text != "antiderivative"
     return inside - {name_of(term.args[1])} if bound else inside
 
@@ -54,7 +54,9 @@ def nameable_parts(term: Term) -> dict[str, Term]:
 def _is_nameable(term: Term) -> bool:
     if term.kind == "sym":
         return not is_unit(term)
-    return term.kind in _COMPOUND or (term.kind == "call" and term.text in ("mean", "cov", "det", "tr", "abs"))
+    return term.kind in _COMPOUND or (
+        term.kind == "call" and term.text in ("mean", "cov", "det", "tr", "abs")
+    )
 
 
 @dataclass(frozen=True)
@@ -78,24 +80,36 @@ class Fact:
     @cached_property
     def definitions(self) -> list[Definition]:
         """Where a side is a name for the other."""
+        sides = [_unpowered(self.left, self.right), _unpowered(self.right, self.left)]
         return [
             Definition(named, body, parameters=_parameters(named, body))
-            for named, body in ((self.left, self.right), (self.right, self.left))
+            for named, body in sides
             if _is_nameable(named) and name_of(named) not in nameable_parts(body)
         ]
 
     @cached_property
-    def unknowns(self) -> list[tuple[Definition, str]]:
-        """The equation solved for each unknown in turn, with its name; the linear ones come first."""
+    def unknowns(self) -> list[tuple[Definition, str, int]]:
+        """The equation solved for each unknown in turn, with its name and degree; the linear ones first."""
         residual = node("add", self.left, node("neg", self.right))
         summed = {part.args[1].text for part in residual.walk() if part.kind in ("sum", "prod")}
         unknowns = [part for name, part in nameable_parts(residual).items() if name in self.names]
         unknowns.sort(key=lambda unknown: _degree(residual, unknown))
         return [
-            (Definition(_first_of(unknown, summed), residual, True, _free_indices(unknown) - summed), name_of(unknown))
+            (
+                Definition(_first_of(unknown, summed), residual, True, _free_indices(unknown) - summed),
+                name_of(unknown),
+                _degree(residual, unknown),
+            )
             for unknown in unknowns
             if unknown.kind == "sym" or not any(map(unknown.mentions, summed))
         ]
+
+
+def _unpowered(named: Term, body: Term) -> tuple[Term, Term]:
+    """An equation for a square defines its root."""
+    if named.kind == "pow" and named.args[0].kind == "sym" and named.args[1] == TWO and quantities(body):
+        return named.args[0], node("call", body, text="sqrt")
+    return named, body
 
 
 def _free_indices(term: Term) -> frozenset[str]:
@@ -105,7 +119,9 @@ def _free_indices(term: Term) -> frozenset[str]:
 
 def _parameters(named: Term, body: Term) -> frozenset[str]:
     arguments = named.args[1:] if named.kind == "apply" and named.args[0].stem not in _NOT_GENERAL else ()
-    general = {argument.text for argument in arguments if argument.kind == "sym" and body.mentions(argument.text)}
+    general = {
+        argument.text for argument in arguments if argument.kind == "sym" and body.mentions(argument.text)
+    }
     return _free_indices(named) | general
 
 
@@ -135,12 +151,16 @@ def _degree(term: Term, unknown: Term) -> int:
 def implied_facts(terms: list[Term]) -> Iterator[Fact]:
     """What notation says by itself: a bar is a mean, a dot or a prime is a derivative."""
     parts = list(dict.fromkeys(part for term in terms for part in term.walk()))
+    means: dict[tuple[str, tuple[Term, ...]], list[Term]] = {}
     for part in parts:
-        if part.kind == "sum" and part.args[2] == ONE:
+        if part.kind == "sym" and part.stem.endswith("bar"):  # a dot stands for the index that is averaged
+            means.setdefault((part.stem, tuple(i for i in part.args if i.kind != "mark")), []).append(part)
+    for part in parts:
+        if part.kind in ("sum", "prod") and part.args[2] == ONE:
             index, count = part.args[1], part.args[3]
-            for datum in part.args[0].walk():
-                mean = Term("sym", f"{datum.stem}bar")
-                if datum.kind == "sym" and datum.args == (index,) and mean in parts:
+            for datum in (inner for inner in part.args[0].walk() if inner.kind == "sym"):
+                kept = tuple(other for other in datum.args if other != index)
+                for mean in means.get((f"{datum.stem}bar", kept), []) if index in datum.args else []:
                     total = node("sum", datum, index, ONE, count)
                     yield Fact(mean, node("div", total, count), note=f"the bar as the mean of {datum.text}")
         elif part.kind == "apply" and len(part.args) == 2 and "'" in part.args[0].text[1:]:

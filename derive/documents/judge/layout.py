@@ -11,7 +11,18 @@ from derive.reader.vocabulary import PROSE_WORDS, RELATIONS
 _ALIGNMENTS = "split|aligned|alignedat|gathered|multlined|align|equation|eqnarray|gather|subequations"
 _TRANSPARENT = re.compile(rf"\\(?:begin|end)\{{(?:{_ALIGNMENTS})\}}")
 # These part members, but claim nothing that can be computed.
-_OTHER_RELATIONS = {r"\sim", r"\propto", r"\in", r"\notin", r"\to", r"\mapsto", r"\ll", r"\gg", r"\ne", r"\perp"}
+_OTHER_RELATIONS = {
+    r"\sim",
+    r"\propto",
+    r"\in",
+    r"\notin",
+    r"\to",
+    r"\mapsto",
+    r"\ll",
+    r"\gg",
+    r"\ne",
+    r"\perp",
+}
 _OTHER_RELATIONS |= {r"\subset", r"\subseteq", r"\supset", r"\lesssim", r"\gtrsim", r"\leftarrow", r"\gets"}
 _ARROWS = {r"\implies", r"\iff", r"\Leftarrow", r"\impliedby", r"\xRightarrow"}
 _OPERATORS = {"+", "-", r"\pm", r"\mp", r"\cdot", r"\times", "/", "*", ":", r"\div"}
@@ -71,6 +82,8 @@ def split_formula(tokens: list[Token], decimal: str) -> list[Clause]:
         labels = [t.text[6:] for t in row if t.kind == "note" and t.text.startswith("label:")]
         label = labels[0] if labels else label
         depth = sum(map(nesting, running[0].members[-1])) if 0 in running else 0
+        opening = next((t.text for t in row if t.text != "&" and t.kind != "note"), "")
+        depth = 0 if opening in RELATIONS or opening == r"\overset" else depth
         for column, cell in enumerate(_columns(row, depth)):
             parts = _clauses(cell, decimal, "row" if clauses else "formula", depth if column == 0 else 0)
             if parts and column in running and _continues(running[column], parts[0], cell):
@@ -112,9 +125,15 @@ def _unboxed(tokens: list[Token]) -> list[Token]:
         elif nesting(token) < 0 and opened:
             first, inside = opened.pop()
             before = tokens[first - 1].text if first else ""
-            argument = before in ("_", "^", "}") or (before[:1] == "\\" and before not in _ARROWS | RELATIONS | {r"\\"})
+            argument = before in ("_", "^", "}") or (
+                before[:1] == "\\" and before not in _ARROWS | RELATIONS | {r"\\"}
+            )
             related = any(text in RELATIONS for text in inside)
-            if tokens[first].text == "{" and not argument and (related or (first + 1 == at and token.text == "}")):
+            if (
+                tokens[first].text == "{"
+                and not argument
+                and (related or (first + 1 == at and token.text == "}"))
+            ):
                 dropped |= {first, at}
             elif tokens[first].text == r"\begin{array}" and related and not opened:
                 columns = next((k for k in range(first, at) if tokens[k].text == "}"), first)
@@ -174,7 +193,9 @@ def _continues(chain: Clause, part: Clause, cell: list[Token]) -> bool:
     first = part.members[0][0].text
     if first in _OPERATORS - {"-"} or (first == "-" and cell[0].kind == "tab" and not part.signs):
         return True
-    return bool(chain.signs) != bool(part.signs) and (first == "-" or (not part.signs and not chain.qualified))
+    return bool(chain.signs) != bool(part.signs) and (
+        first == "-" or (not part.signs and not chain.qualified)
+    )
 
 
 def _clauses(cell: list[Token], decimal: str, opener: str, depth: int) -> list[Clause]:
@@ -220,7 +241,9 @@ def _sign_at(cell: list[Token], at: int) -> tuple[Sign | None, int]:
         note, text = cell[at + 1 : middle], spell(cell[middle:last]) or "="
         if text in RELATIONS or text in _OTHER_RELATIONS or text in _ARROWS:
             cites = [t.text.partition(":")[2] for t in note if t.kind == "note"]
-            tentative = bool(re.search(r"[?!]|def|\\triangle|^Delta$", spell([t for t in note if t.kind != "note"])))
+            tentative = bool(
+                re.search(r"[?!]|def|\\triangle|^Delta$", spell([t for t in note if t.kind != "note"]))
+            )
             return Sign(text, token.start, tuple(cites), tentative), last - at
     return None, 1
 

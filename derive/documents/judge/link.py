@@ -41,7 +41,12 @@ class Link:
     @cached_property
     def is_first(self) -> bool:
         """The first link of a chain is most often a premise or a definition, not a computation."""
-        return self.position == 0 or self.chain.signs[self.position - 1].text in (r"\sim", r"\in", r"\to", r"\ne")
+        return self.position == 0 or self.chain.signs[self.position - 1].text in (
+            r"\sim",
+            r"\in",
+            r"\to",
+            r"\ne",
+        )
 
     def cite(self, facts: tuple[Fact, ...]) -> str:
         lines = sorted({self.context.lines[fact.chain] for fact in facts if not fact.note})

@@ -24,7 +24,7 @@ def inequality(link: Link, scene: Scene) -> Outcome:
         if not link.chain.unreliable and not link.chain.lead.supposes and trial.setting.formal is False:
             return refutation(link, verdict, "", (), "", 1, "the inequality is false")
     simple = any(side.kind == "sym" or not quantities(side) for side in relation.args)
-    if not (link.is_first and simple) and (proof := exact.proved_inequality(relation, scene)):
+    if not (link.is_first and simple) and (proof := exact.proved_inequality(relation, scene)) is not None:
         return outcome_of(proof, link)
     if link.is_first or simple:
         return Outcome("stated", "a condition")
@@ -56,7 +56,7 @@ def approximation(link: Link, search: Search) -> Outcome | None:
     if scene.trials(())[0].setting.formal or not quantities(kept) <= quantities(left):
         return None
     for symbol in dict.fromkeys(part for part in left.walk() if part.kind == "sym"):
-        if verdict := scene.trials(())[0].asymptotic(left, kept, symbol):
+        if (verdict := scene.trials(())[0].asymptotic(left, kept, symbol)) is not None:
             return outcome_of(verdict, link)
     return None
 

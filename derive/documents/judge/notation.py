@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from derive.documents.judge.units import has_quantity, mark_units
 from derive.reader.syntax import customary_constants, with_constants
-from derive.terms import NONE, ONE, Term, node
+from derive.terms import BINDERS, NONE, ONE, Term, node
 
 _MEANS = {"E", "Ebb", "Ebold"}
 _VARIANCES = {"Var", "var", "Vbb", "Cov", "cov"}
@@ -17,11 +17,19 @@ def interpret(
 ) -> tuple[list[Term], tuple[str, ...]]:
     """The members of one chain as they are meant, and the ambiguities that were settled on the way."""
     parts = [part for term in terms for part in term.walk()]
-    letters = sorted({part.text for part in parts if part.kind == "sym"} & {"e", "i", "j"})
+    indices = {part.args[1].text for part in parts if part.kind in BINDERS}
+    has_gamma = any(part.kind == "call" and part.text == "gamma" for part in parts)
+    letters = sorted({part.text for part in parts if part.kind == "sym"} & {"e", "i", "j"} - indices)
     choices = [f"constant {letter}" for letter in letters]
-    constants = customary_constants(terms) ^ {c[-1] for c in choices if c in flipped}
+    alone = {part.text for term in terms[1:] for part in term.walk() if part.kind == "sym"} == {"i"}
+    imaginary = alone and "i" in letters and all(term.text != "i" for term in terms) and not indices
+    constants = (customary_constants(terms) | ({"i"} if imaginary else set())) ^ {
+        c[-1] for c in choices if c in flipped
+    }
     numeric = any(part.kind == "num" and len(part.text) > 1 for part in parts)
-    if numeric and any(part.kind == "call" and part.text.removeprefix("a") in _TRIGONOMETRIC for part in parts):
+    if numeric and any(
+        part.kind == "call" and part.text.removeprefix("a") in _TRIGONOMETRIC for part in parts
+    ):
         choices.append("degrees")
     measured = any(map(has_quantity, terms))
 
@@ -30,6 +38,8 @@ def interpret(
             return _derivative(part.with_args([part.args[0].rewrite(change)]))
         if part.kind == "apply" and (moment := _moment(part, statistical)):
             return moment.with_args(argument.rewrite(change) for argument in moment.args)
+        if part.kind == "apply" and has_gamma and part.args[0].text == "psi" and len(part.args) == 2:
+            return Term("call", "digamma", [part.args[1].rewrite(change)], part.start, part.end)
         if part.kind == "call" and "degrees" in flipped and not part.has("const"):
             return _in_degrees(part)
         return None
@@ -87,6 +97,8 @@ def slope(term: Term, variable: Term) -> Term:
     """Indefinite integrals agree up to a constant, so it is their slopes that are compared."""
 
     def change(part: Term) -> Term | None:
-        return Term("int", "antiderivative", part.args, part.start, part.end) if _is_indefinite(part) else None
+        return (
+            Term("int", "antiderivative", part.args, part.start, part.end) if _is_indefinite(part) else None
+        )
 
     return Term("diff", "slope", (term.rewrite(change), variable, ONE), term.start, term.end)

@@ -1,6 +1,7 @@
 """Searches for the few earlier equations under which a link holds."""
 
 import heapq
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -9,7 +10,7 @@ from derive.checker.models.setting import Definition
 from derive.checker.verdict import Verdict
 from derive.documents.judge.facts import Fact, implied_facts, name_of, nameable_parts, quantities
 from derive.documents.judge.scene import Definitions, Scene
-from derive.terms import Term
+from derive.terms import ZERO, Term
 
 _MOST_PREMISES = 12
 _MOST_IMPLICIT = 2
@@ -81,7 +82,9 @@ def extended(state: Premises, fact: Fact, definition: Definition, name: str = ""
     left, right, parts = state.left, state.right, dict(state.parts)
     for known, instance in instances:
         body = _instantiated(definition, instance)
-        gone = {known} | (quantities(instance) if known not in left | right and instance.kind != "sym" else set())
+        gone = {known} | (
+            quantities(instance) if known not in left | right and instance.kind != "sym" else set()
+        )
         brought = _expanded(state, quantities(body)) - {known}
         if fact.note and instance.kind == "apply":  # f'(2) depends on f
             brought = frozenset(name for name in brought if name != "xi'")
@@ -114,8 +117,8 @@ def _depends_on(state: Premises, body: Term, targets: set[str]) -> bool:
 class Search:
     """Best first: a state is the better, the fewer quantities stand on one side only."""
 
-    def __init__(self, scene: Scene, facts: list[Fact], own_chain: int) -> None:
-        self.scene, self.own_chain = scene, own_chain
+    def __init__(self, scene: Scene, facts: list[Fact], own_chain: int, *, solving: bool = True) -> None:
+        self.scene, self.own_chain, self.solving = scene, own_chain, solving
         self.favoured = scene.context.cited | {fact.chain for fact in scene.context.previous}
         near = [side for fact in facts[:6] for side in (fact.left, fact.right)]
         self.facts = [*facts, *dict.fromkeys(implied_facts([scene.left, scene.right, *near]))]
@@ -127,7 +130,11 @@ class Search:
         seen: set[frozenset[Definition]] = set()
         while queue and len(self.failed) < budget:
             state = heapq.heappop(queue)[2]
-            if state.facts and (verdict := self.scene.settle(state.definitions)):
+            if (
+                state.facts
+                and self._may_hold(state)
+                and (verdict := self.scene.settle(state.definitions)) is not None
+            ):
                 return self._pruned(state, verdict)
             self.failed.append(state)
             for cost, following in self.moves(state) if len(state.facts) < _MOST_PREMISES else ():
@@ -136,14 +143,30 @@ class Search:
                     heapq.heappush(queue, (cost, next(order), following))
         for state in sorted(self.failed, key=lambda state: len(state.unmatched))[:2]:
             if state.facts and len(state.unmatched) < 3 and self.scene.true_trial(state.definitions):
-                if verdict := self.scene.settle(state.definitions, thorough=True):
+                if (verdict := self.scene.settle(state.definitions, thorough=True)) is not None:
                     return state, verdict
         return None
+
+    def _may_hold(self, state: Premises) -> bool:
+        """A quantity that is written once has nothing to cancel against."""
+        if not state.unmatched or any(definition.implicit for definition in state.definitions):
+            return True
+        terms = [self.scene.left, self.scene.right, *(definition.body for definition in state.definitions)]
+        if any(term.has("diff", "lim", "int", "at") or ZERO in term.walk() for term in terms):
+            return True
+        written = Counter(
+            name_of(part) for term in terms for part in term.walk() if part.kind in ("sym", "apply")
+        )
+        shaped = self.scene.shapes.keys()
+        return not any(
+            written[name] == 1 and name.isalpha() and name not in shaped and name not in "nk"
+            for name in state.unmatched
+        )
 
     def _pruned(self, state: Premises, verdict: Verdict) -> tuple[Premises, Verdict]:
         for k in reversed(range(len(state.facts) - 1)):
             fewer = state.definitions[:k] + state.definitions[k + 1 :]
-            if (shorter := self.scene.settle(fewer)) and shorter.status is verdict.status:
+            if (shorter := self.scene.settle(fewer)) is not None and shorter.status is verdict.status:
                 state = replace(state, facts=state.facts[:k] + state.facts[k + 1 :], definitions=fewer)
         return state, verdict
 
@@ -154,10 +177,22 @@ class Search:
             if fact in state.facts or (fact.is_value and not fact.names & state.unmatched):
                 continue
             direct = [new for definition in fact.definitions if (new := extended(state, fact, definition))]
-            solved = [] if fact.left in heads and fact.chain not in self.favoured else self._solved(state, fact, direct)
+            solved = (
+                []
+                if fact.left in heads and fact.chain not in self.favoured
+                else self._solved(state, fact, direct)
+            )
             for new in direct + solved:
                 implicit = sum(definition.implicit for definition in new.definitions)
-                yield len(new.unmatched) + before + self._distance(fact) + 0.3 * implicit, new
+                at_once = (
+                    not state.facts
+                    and fact in self.scene.context.previous
+                    and fact.names <= state.left | state.right
+                )
+                yield (
+                    0 if at_once else len(new.unmatched) + before + self._distance(fact) + 0.3 * implicit,
+                    new,
+                )
 
     def _distance(self, fact: Fact) -> float:
         if fact.note or fact.chain in self.favoured:
@@ -168,7 +203,8 @@ class Search:
         in_play = state.left | state.right
         if not fact.names & (in_play | state.defined) or fact.chain == self.own_chain or fact.is_value:
             return []
-        if sum(definition.implicit for definition in state.definitions) >= _MOST_IMPLICIT:
+        implicit = sum(definition.implicit for definition in state.definitions)
+        if implicit >= _MOST_IMPLICIT or not self.solving:
             return []
         if any(other.chain == fact.chain for other in state.facts) and not fact.note:
             return []
@@ -177,12 +213,16 @@ class Search:
         if len(foreign) > (3 if fact.chain in self.favoured else 1):
             return []
         taken = {name_of(new.definitions[-1].pattern) for new in direct}
-        found = []
-        for definition, name in fact.unknowns:
+        found: list[tuple[float, Premises]] = []
+        for definition, name, degree in fact.unknowns:
             useful = name in state.unmatched or (not foreign and not direct and not found)
-            if name in in_play and name not in taken and useful:
-                found.append(extended(state, fact, self._aimed(definition), name))
-        return [new for new in found[:2] if new]
+            cheap = degree <= 2 or (
+                not implicit and degree < 99 and (fact.chain in self.favoured or not foreign)
+            )
+            if name in in_play and name not in taken and useful and cheap:
+                new = extended(state, fact, self._aimed(definition), name)
+                found += [(len(new.unmatched) + min(degree, 5) / 2, new)] if new else []
+        return [new for _, new in sorted(found, key=lambda pair: pair[0])[:2]]
 
     def _aimed(self, definition: Definition) -> Definition:
         """Of several roots, a claim such as x = 3 means the one nearest to it."""

@@ -60,7 +60,9 @@ def _as_result(term: Term, numbers: list[Term]) -> Term:
 def as_input(term: Term) -> Term:
     """Numbers such as 0.5 and 2.5 are taken to be exact."""
     digits = [(number, significant_digits(number)) for number in literals(term) if "." in number.text]
-    return _widen(term, [n for n, count in digits if count > 2 or (count == 2 and n.text[-1] != "5")], "0", "0.5")
+    return _widen(
+        term, [n for n, count in digits if count > 2 or (count == 2 and n.text[-1] != "5")], "0", "0.5"
+    )
 
 
 def ranges(left: Term, right: Term, bodies: list[Term], *, inputs: bool) -> tuple[Term, Term] | None:

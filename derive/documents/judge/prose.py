@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 
 def _words(text: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<!\w)(?:{'|'.join(text.split())})(?!\w)".replace("_", " ").replace("*", r"\w*"), re.I)
+    return re.compile(
+        rf"(?<!\w)(?:{'|'.join(text.split())})(?!\w)".replace("_", " ").replace("*", r"\w*"), re.I
+    )
 
 
 _CONCLUDES = _words(
@@ -30,6 +32,11 @@ _DENIES = _words(
     r"not_true not_hold not_valid not_the_case not_correct never_write misconception* błęd* falsch faux"
 )
 _EXPLAINS = _words(r"where with since because using as here gdzie wobei où где")
+_STATES = re.compile(
+    r"\b(?:Theorem|Lemma|Proposition|Corollary|Claim)\b[ \d.]*[:*(]|\\begin\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}"
+)
+_PROVES = re.compile(r"\bProof\b|\\begin\{proof\}|\\end\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}")
+_SHOW_THAT = re.compile(r"\b(?:show|prove|verify|derive)\s+that\W*$", re.I)
 _CITED = re.compile(r"\\(?:eq|c|C|auto)?ref\{([^}]*)\}")
 _MARKUP = re.compile(r"\]\([^)]*\)|\\(?:eq|c|C|auto)?ref\{[^}]*\}|\\(?:label|cite\w*)\{[^}]*\}|<[^>]*>")
 _SENTENCE_END = re.compile(r"(?<!\be\.g)(?<!\bi\.e)(?<!\b[Ee]q)[.?!](?:\s|$)")
@@ -45,6 +52,7 @@ class Lead:
     approximates: bool = False  # something is being dropped or rescaled
     denies: bool = False  # it is called wrong
     explains: bool = False  # it says what a symbol of the formula before stands for
+    sets_to_zero: bool = False
     has_numbers: bool = False
     cites: tuple[str, ...] = ()
     length: int = 0  # in words
@@ -65,10 +73,32 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
         approximates=bool(_APPROXIMATES.search(last)),
         denies=bool(_DENIES.search(last) or _DENIES.search(following.split("\n\n")[0] or following[:80])),
         explains=bool(_EXPLAINS.search(own_plain)) and not _SENTENCE_END.search(own_plain.lstrip(" \n.")),
+        sets_to_zero=bool(re.search(r"\b(?:to|equal|equals) zero\b", last)),
         has_numbers=bool(re.search(r"(?<![\w(])\d+(?![\w)])", last)),
         cites=tuple(label.strip() for labels in _CITED.findall(own[-_REACH:]) for label in labels.split(",")),
         length=len(re.findall(r"\w{2,}", own_plain)),
     )
+
+
+class Goals:
+    """Follows the theorems of a text, since a proof must not lean on what it sets out to show."""
+
+    def __init__(self) -> None:
+        self.chains: set[int] = set()
+        self._stating = self._concluding = False
+
+    def read(self, prose: str) -> None:
+        stated, proved = (max((m.end() for m in p.finditer(prose)), default=-1) for p in (_STATES, _PROVES))
+        if stated > proved:
+            self.chains, self._stating, self._concluding = set(), True, False
+        elif proved >= 0:
+            self._stating = self._concluding = False
+        self._concluding |= self._stating and bool(re.search(r"\b[Tt]hen\b", prose[max(stated, 0) :]))
+
+    def note(self, chain: int, lead: Lead, before: str, inline: bool) -> None:
+        claimed = self._concluding and not inline and not re.search(r"\b(?:where|with)\b[^.]*$", before)
+        if (claimed and not lead.supposes) or _SHOW_THAT.search(before[-40:]):
+            self.chains.add(chain)
 
 
 def kind_named(prose: str) -> str | None:

@@ -1,8 +1,10 @@
 """Looks for one small edit that makes a link hold, and words it in the author's own LaTeX."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from derive.checker.models.trial import Trial
 from derive.documents.judge.facts import is_formal, is_unknown, quantities
@@ -18,9 +20,9 @@ _LARGEST_FACTOR = 16
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """In `wording`, # stands for the old part, and #0, #1 for its operands."""
+    """In `wording`, # is the old part, #0 and #1 its operands, #r0 and #r1 those without their first factor."""
 
-    kind: str  # sign, number, factor, exponent, function, symbol or omission
+    kind: str  # sign, number, factor, exponent, function, order, symbol or omission
     old: Term
     wording: str
     edited: Term  # the whole side
@@ -70,7 +72,18 @@ def number(value: Fraction) -> Term:
 
 def latex_of(value: Fraction) -> str:
     size = abs(value)
-    return "-" * (value < 0) + (str(size) if size.denominator == 1 else rf"\frac{{{size.numerator}}}{{{size.denominator}}}")
+    return "-" * (value < 0) + (
+        str(size) if size.denominator == 1 else rf"\frac{{{size.numerator}}}{{{size.denominator}}}"
+    )
+
+
+def _coefficient(term: Term, slot: str) -> tuple[int, str]:
+    """The whole number in front, and the wording for the rest."""
+    if term.is_integer:
+        return int(term.text), ""
+    if term.kind == "mul" and term.args[0].is_integer:
+        return int(term.args[0].text), f"#r{slot}"
+    return 1, f"(#{slot})" if term.kind == "add" else f"#{slot}"
 
 
 def _scaled(site: _Site, factor: Fraction) -> Edit:
@@ -80,16 +93,30 @@ def _scaled(site: _Site, factor: Fraction) -> Edit:
         return site.edit("number", number(value), latex_of(value))
     if factor == -1:
         return site.edit("sign", term.args[0] if term.kind == "neg" else node("neg", term), "flip")
+    if term.kind == "div" and factor > 0:
+        (p, above), (q, below) = map(_coefficient, term.args, "01")
+        value = factor * p / q if q else factor
+        above, below = (
+            f"{n if n > 1 or not rest else ''}{rest}"
+            for n, rest in zip(value.as_integer_ratio(), (above, below), strict=True)
+        )
+        return site.edit("factor", node("mul", number(factor), term), rf"\frac{{{above}}}{{{below}}}")
     core, sign = ("#0", "-") if term.kind == "neg" else ("#", "")
     core = f"({core})" if (term.args[0] if term.kind == "neg" else term).kind == "add" else core
     sign = "" if factor > 0 and not sign else "-" if (factor > 0) == bool(sign) else "+"
-    return site.edit("factor", node("mul", number(factor), term), rf"{sign}{latex_of(abs(factor))} \cdot {core}")
+    return site.edit(
+        "factor", node("mul", number(factor), term), rf"{sign}{latex_of(abs(factor))} \cdot {core}"
+    )
 
 
 def _common_edits(sites: list[_Site]) -> Iterator[Edit]:
     """Signs, digits and exponents."""
     for site in sites:
-        limit = site.parent is not None and site.parent.kind in ("sum", "prod") and site.parent.args[0] is not site.term
+        limit = (
+            site.parent is not None
+            and site.parent.kind in ("sum", "prod")
+            and site.parent.args[0] is not site.term
+        )
         if site.is_whole_term and site.term != ZERO and not limit:
             yield _scaled(site, Fraction(-1))
     for site in sites:
@@ -99,7 +126,11 @@ def _common_edits(sites: list[_Site]) -> Iterator[Edit]:
             raised = parent is not None and parent.kind == "pow" and parent.args[1] is term
             for new in dict.fromkeys((value - 1, value + 1, 2 * value, value // 2, 1, value - 2, value + 2)):
                 if new > 0 and new != value:
-                    yield site.edit("exponent" if raised else "number", Term("num", str(new)), f"{{{new}}}" if raised else str(new))
+                    yield site.edit(
+                        "exponent" if raised else "number",
+                        Term("num", str(new)),
+                        f"{{{new}}}" if raised else str(new),
+                    )
         elif term.kind == "div":
             yield site.edit("factor", node("div", *reversed(term.args)), r"\frac{#1}{#0}")
 
@@ -110,9 +141,23 @@ def _rarer_edits(sites: list[_Site]) -> Iterator[Edit]:
         if term.kind == "call" and len(term.args) == 1 and term.text not in ("transpose", "abs"):
             yield site.edit("function", term.args[0], "(#0)")
             if term.text in _SIBLINGS:
-                yield site.edit("function", node("call", *term.args, text=_SIBLINGS[term.text]), f"\\{_SIBLINGS[term.text]}(#0)")
+                yield site.edit(
+                    "function",
+                    node("call", *term.args, text=_SIBLINGS[term.text]),
+                    f"\\{_SIBLINGS[term.text]}(#0)",
+                )
+        for k, pair in enumerate(pairwise(term.args) if term.kind == "mul" else ()):
+            if all(
+                factor.text == "transpose" or (factor.kind == "pow" and factor.args[1].kind == "neg")
+                for factor in pair
+            ):
+                both = Term("mul", "", pair, pair[0].start, pair[1].end)
+                swapped = term.with_args([*term.args[:k], *pair[::-1], *term.args[k + 2 :]])
+                yield Edit("order", both, "#1 #0", site.rebuild(swapped), site.in_unknown)
         bare = parent is None or parent.kind != "pow" or parent.args[0] is not term
-        if bare and (term.kind in ("sym", "call", "const") or (term.kind == "add" and not site.is_whole_term)):
+        if bare and (
+            term.kind in ("sym", "call", "const") or (term.kind == "add" and not site.is_whole_term)
+        ):
             yield site.edit("exponent", node("pow", term, TWO), "#^2")
             yield site.edit("exponent", node("pow", term, node("neg", ONE)), "#^{-1}")
     for site in sites:
@@ -142,10 +187,20 @@ def _solved_edits(trial: Trial, sites: list[_Site], other: Term) -> Iterator[Edi
     for site in sites:
         if (site.is_whole_term or site.term.is_integer) and site.term != ZERO:
             without = node("neg", site.rebuild(node("mul", ZERO, site.term)))
-            factor = trial.ratio(node("add", other, without), node("add", site.rebuild(site.term), without), 360)
+            factor = trial.ratio(
+                node("add", other, without), node("add", site.rebuild(site.term), without), 360
+            )
             size = factor * int(site.term.text) if factor and site.term.is_integer else factor
             whole = site.term.is_integer and size is not None and size.denominator == 1
-            if factor and size and (whole or max(abs(size.numerator), size.denominator) <= _LARGEST_FACTOR):
+            if (
+                factor
+                and size
+                and (
+                    whole
+                    or site.is_whole_term
+                    and max(abs(size.numerator), size.denominator) <= _LARGEST_FACTOR
+                )
+            ):
                 yield _scaled(site, factor)
 
 
@@ -164,7 +219,9 @@ def find_edit(
     for stage in stages:
         for edit in stage:
             sample = trial.first(edit.edited, other, tries=3)
-            if sample and sample.agrees and trial.holds(edit.edited, other, points=5):
+            # Two sides that both vanish agree for no good reason.
+            telling = sample and (not sample.left.contains(0) or other == ZERO)
+            if sample and telling and sample.agrees and trial.holds(edit.edited, other, points=5):
                 return edit
     return None
 
@@ -185,14 +242,23 @@ def describe(edit: Edit, source: str, side: Term) -> str:
     else:
         new = edit.wording
         for k, operand in enumerate(old.args[:2]):
-            new = new.replace(f"#{k}", source[operand.start : operand.end])
-        new = new.replace("#", text)
+            rest = source[operand.args[0].end : operand.end] if operand.args else ""
+            new = new.replace(f"#r{k}", rest).replace(f"#{k}", source[operand.start : operand.end])
+        new = re.sub(r"(?<=[\d}]) \\cdot (?=[A-Za-z(]|\\(?!frac))", " ", new.replace("#", text))
+        new = f"{{{new}}}" if len(new) > 1 and re.search(r"\\frac\d?$", source[:start][-6:]) else new
     if side.end - side.start <= 70 and side.start <= start:
         return f"it would hold with {_tidy(source[side.start : start] + new + source[old.end : side.end])}"
     if len(text) < 12:
-        left, right = source[max(side.start, start - 16) : start], source[old.end : min(side.end, old.end + 16)]
+        left, right = (
+            source[max(side.start, start - 16) : start],
+            source[old.end : min(side.end, old.end + 16)],
+        )
         text, new = f"…{left}{text}{right}…", f"…{left}{new}{right}…"
-    return f"it would hold with {_tidy(new)} in place of {_tidy(text)}" if new else f"it would hold without {_tidy(text)}"
+    return (
+        f"it would hold with {_tidy(new)} in place of {_tidy(text)}"
+        if new
+        else f"it would hold without {_tidy(text)}"
+    )
 
 
 def _tidy(latex: str) -> str:

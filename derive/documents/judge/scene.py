@@ -9,7 +9,7 @@ from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
 from derive.documents.judge.context import Context
-from derive.documents.judge.facts import is_formal, is_unknown, quantities
+from derive.documents.judge.facts import INDEX_LETTERS, is_formal, is_unknown, quantities
 from derive.terms import NONE, Term
 
 Definitions = tuple[Definition, ...]
@@ -20,8 +20,15 @@ _COUNTING_LETTERS = frozenset("nmkljN")
 
 class Scene:
     def __init__(
-        self, left: Term, right: Term, context: Context, shapes: Mapping[str, tuple[Size, Size]], effort: Effort
+        self,
+        left: Term,
+        right: Term,
+        context: Context,
+        shapes: Mapping[str, tuple[Size, Size]],
+        effort: Effort,
+        proviso: str = "",
     ) -> None:
+        self.proviso = proviso  # what this reading supposes, against the evidence of the text
         self.left, self.right, self.context, self.shapes, self.effort = left, right, context, shapes, effort
         self.parts = [*left.walk(), *right.walk()]
         self._trials: dict[Definitions, list[Trial]] = {}
@@ -29,7 +36,7 @@ class Scene:
     @cached_property
     def is_plain(self) -> bool:
         """Numbers and known functions only."""
-        return not any(is_unknown(part) or part.text in self.shapes or part.kind == "matrix" for part in self.parts)
+        return not any(is_unknown(part) or part.text in self.shapes for part in self.parts)
 
     @cached_property
     def units(self) -> list[Term]:
@@ -86,7 +93,9 @@ class Scene:
         for counting in units.ways_to_count(terms, both):
             for random in self._random(terms):
                 yield replace(base, definitions=definitions + counting, random=random)
-        if any(part.text == "pi" or (part.kind == "pow" and part.args[0].kind == "neg") for part in self.parts):
+        if any(
+            part.text == "pi" or (part.kind == "pow" and part.args[0].kind == "neg") for part in self.parts
+        ):
             letters = {part.text: range(1, 7) for part in self.parts if part.text in _COUNTING_LETTERS}
             if letters.keys() - base.integers.keys() and not any(map(units.is_unit, parts)):
                 yield replace(base, definitions=definitions, integers={**letters, **base.integers})
@@ -97,28 +106,46 @@ class Scene:
         branched = any(part.text in _BRANCHED or part.kind == "cases" for part in parts)
         stated = [c for c in self.context.conditions if branched and len(quantities(c)) <= 2][:3]
         assumed = [condition for condition in self.context.assumed if condition.text != "="]
-        return tuple(c for c in [*assumed, *stated] if quantities(c) and quantities(c) <= names | _counts(c, assumed, names))
+        return tuple(
+            c
+            for c in [*assumed, *stated]
+            if quantities(c) and quantities(c) <= names | _counts(c, assumed, names)
+        )
 
     def _random(self, terms: list[Term]) -> list[frozenset[str]]:
         """Which symbols are random: those known to be; or also the capitals; or all that no constant can be."""
-        moments = [part for term in terms for part in term.walk() if part.text in ("mean", "cov") and part.args]
+        moments = [
+            part for term in terms for part in term.walk() if part.text in ("mean", "cov") and part.args
+        ]
         if not moments:
             return [frozenset()]
         inside = [{p.stem for p in moment.args[0].walk() if p.kind == "sym"} for moment in moments]
         everything = {p.stem for moment in moments for p in moment.walk() if p.kind == "sym"}
         bare = {operand.stem for moment in moments for operand in moment.args if operand.kind == "sym"}
+        applied = [operand for moment in moments for operand in moment.args if operand.kind == "apply"]
+        bare |= {
+            operand.args[0].stem for operand in applied if operand.args[0].stem.endswith("bb")
+        }  # indicators
         outside = {name for term in terms[:2] for name in _outside_moments(term)}
         known = self.context.random | bare
         readings = [known, known | {s for s in everything if len(s) == 1 and s.isupper()} - outside]
         readings += [bare | (everything - outside), bare]
         fitting = [frozenset(r) for r in readings if all(names & r or not names for names in inside)]
+        fitting += [frozenset(known)] if known & everything else []
         return list(dict.fromkeys(fitting)) or [frozenset(everything)]
 
     def settle(self, definitions: Definitions, *, thorough: bool = False) -> Verdict | None:
         """The verdict, if the link holds in some setting."""
         trials = list(self.trials(definitions))
         if thorough and (true := self.true_trial(definitions)):
-            trials.append(true)
+            whole = trials[-1].setting.integers
+            trials += [
+                true,
+                *[Trial(replace(true.setting, integers=whole), self.effort)]
+                * (whole != true.setting.integers),
+            ]
+        if thorough and trials[0].setting.random:
+            trials += [Trial(replace(trial.setting, independent=True), self.effort) for trial in trials[:2]]
         for trial in trials:
             sample = trial.first(self.left, self.right)
             if sample is None and thorough and not trial.setting.complex and self.is_plain:
@@ -126,9 +153,9 @@ class Scene:
                 sample = trial.first(self.left, self.right)
             if sample is None:
                 continue
-            if sample.agrees and (verdict := self._confirm(trial)):
+            if sample.agrees and (verdict := self._confirm(trial)) is not None:
                 return verdict
-            if not sample.agrees and sample.error < 0.5 and (verdict := self._rounded(trial)):
+            if not sample.agrees and sample.error < 0.5 and (verdict := self._rounded(trial)) is not None:
                 return verdict
         return None
 
@@ -139,6 +166,8 @@ class Scene:
         setting = trial.setting
         if not setting.formal and any(map(is_formal, self._terms(setting.definitions))):
             verdict = Trial(setting, Effort(3 * 10**5), digits=32).checked_verdict(self.left, self.right)
+        elif setting.independent:
+            return replace(verdict, reason=f"{verdict.reason}, if the random variables are independent")
         elif setting.symmetric:
             general = Trial(replace(setting, symmetric=False), self.effort)
             if not general.holds(self.left, self.right, points=1):
@@ -151,9 +180,11 @@ class Scene:
         ranges = printed.ranges(self.left, self.right, bodies, inputs=False)
         if ranges is None:
             return None
-        if verdict := trial.rounding(sides, ranges):
+        if (verdict := trial.rounding(sides, ranges)) is not None:
             return verdict
-        loose = tuple(d if d.implicit else replace(d, body=printed.as_input(d.body)) for d in setting.definitions)
+        loose = tuple(
+            d if d.implicit else replace(d, body=printed.as_input(d.body)) for d in setting.definitions
+        )
         ranges = printed.ranges(self.left, self.right, bodies, inputs=True) or ranges
         if Trial(replace(setting, definitions=loose), self.effort).holds(*ranges, rounded=True):
             return trial.within(*sides, 0.05, "right to the digits shown, given that the inputs are rounded")
@@ -178,7 +209,9 @@ def _outside_moments(term: Term) -> Iterator[str]:
             yield from _outside_moments(argument)
 
 
-def _integers(parts: list[Term], shapes: Mapping[str, tuple[Size, Size]], whole: set[str]) -> dict[str, range]:
+def _integers(
+    parts: list[Term], shapes: Mapping[str, tuple[Size, Size]], whole: set[str]
+) -> dict[str, range]:
     """Counts are small, and a matrix has more rows than columns."""
     integers = dict.fromkeys(sorted(whole), range(2, 7))
     for part in parts:
@@ -187,6 +220,11 @@ def _integers(parts: list[Term], shapes: Mapping[str, tuple[Size, Size]], whole:
                 integers |= {p.text: values for p in end.walk() if p.kind == "sym"}
         elif part.kind == "diff" or part.text == "factorial2":
             integers |= {p.text: range(1, 4) for p in part.args[-1].walk() if p.kind == "sym"}
+    if sum(part.kind == "sum" and part.args[0].has("sum") for part in parts) > 1:  # nested sums grow fast
+        integers = {name: values[:2] for name, values in integers.items()}
+    for part in parts:
+        if part.kind in ("sum", "prod") and part.args[1].text in INDEX_LETTERS:  # free, it picks one datum
+            integers.setdefault(part.args[1].text, range(1, 3))
     for rows, _ in shapes.values():
         integers |= {rows: range(4, 6)} if isinstance(rows, str) else {}
     for rows, columns in shapes.values():

@@ -127,7 +127,9 @@ class _Sizes:
         return size
 
     def unite(self, a: Size, b: Size) -> None:
-        a, b = sorted((self.find(a), self.find(b)), key=lambda size: (isinstance(size, str), str(size)[0] == "?"))
+        a, b = sorted(
+            (self.find(a), self.find(b)), key=lambda size: (isinstance(size, str), str(size)[0] == "?")
+        )
         if a != b and a != 1 and isinstance(b, str) and (b[0] == "?" or isinstance(a, int)):
             self.parent[b] = a
 

@@ -11,23 +11,26 @@ from derive.documents.judge.expansions import expansion_slip
 from derive.documents.judge.facts import Fact, is_formal, is_unknown, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.premises import Premises, Search, extended, no_premises
-from derive.documents.judge.repairs import Edit, describe, find_edit
+from derive.documents.judge.repairs import Edit, describe, find_edit, latex_of
 from derive.documents.judge.scene import Scene
-from derive.terms import Term
+from derive.terms import ONE, ZERO, Term
 
 _NEAR = 10  # chains
+_CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whatever they meet
 _OPERATORS = ("diff", "int", "sum", "prod", "lim", "at")
 
 
 def find_slip(link: Link, searches: list[Search]) -> Outcome | None:
     scene = searches[0].scene
     if link.chain.unreliable or link.sign.text != "=" or scene.left.has("pm") != scene.right.has("pm"):
-        if not (link.is_first and scene.left.kind == "sym" and link.sign.text == "=" and not link.chain.unreliable):
+        if not (
+            link.is_first and scene.left.kind == "sym" and link.sign.text == "=" and not link.chain.unreliable
+        ):
             return None
     bare = any(side.kind in ("sym", "const") for side in (scene.left, scene.right))
     for search in searches[: 1 if bare else 2]:
         for state in _suspects(link, search):
-            if outcome := _Case(link, search.scene, state).outcome():
+            if outcome := _Case(link, search.scene, state, search is searches[0]).outcome():
                 return outcome
     return _forward(link, scene) if link.is_first else None
 
@@ -55,7 +58,7 @@ def _is_fair(link: Link, state: Premises) -> bool:
     if not link.is_first:
         return True
     lead, sources = chain.lead, {fact.chain for fact in state.facts}
-    adjacent = any(fact.chain in sources for fact in context.previous)
+    adjacent = any(fact.chain in sources for fact in context.previous) or chain.index - 1 in sources
     if chain.opener == "arrow":
         return adjacent
     if chain.opener == "row":
@@ -67,8 +70,8 @@ def _is_fair(link: Link, state: Premises) -> bool:
 class _Case:
     """One failing link under one set of premises."""
 
-    def __init__(self, link: Link, scene: Scene, state: Premises) -> None:
-        self.link, self.scene, self.state = link, scene, state
+    def __init__(self, link: Link, scene: Scene, state: Premises, customary: bool) -> None:
+        self.link, self.scene, self.state, self.customary = link, scene, state, customary
         self.sides = scene.left, scene.right
         self.premises = tuple(fact for fact in state.facts if not fact.note)
         self.trial = scene.trials(state.definitions)[0]
@@ -77,8 +80,12 @@ class _Case:
         link, state = self.link, self.state
         if link.is_first and not self.premises and not self._may_be_computed():
             return None
-        if len(state.unmatched) > 6:
+        if len(state.unmatched) > 6 or state.unmatched & self.scene.shapes.keys():
             return None
+        if self.trial.setting.random and self.scene.settle(state.definitions, thorough=True) is not None:
+            return None
+        if self.scene.is_plain and not self.trial.first(*self.sides):  # a side is nowhere real
+            self.trial = Trial(replace(self.trial.setting, complex=True), self.trial.effort)
         true = self.scene.true_trial(state.definitions)
         verdict = (true or self.trial).verdict(*self.sides)
         worked_out = verdict.status is Status.REFUTED and (true is not None or not self.trial.setting.formal)
@@ -92,14 +99,25 @@ class _Case:
             if found := self._edit(trial):
                 side, edit = found
                 fix = describe(edit, link.sides[side].source, self.sides[side])
-                return self._refuted(verdict, fix, side, formal=not worked_out) if self._counts(side, edit) else None
-        return self._without_edit(verdict, true or self.trial) if worked_out else None
+                if self._counts(side, edit):
+                    return self._refuted(verdict, fix, side, formal=not worked_out)
+                if not link.is_first or self.premises:
+                    return None
+                break
+        return self._without_edit(verdict, true or self.trial) if worked_out and self.customary else None
 
     def _may_be_computed(self) -> bool:
         """Whether a first link can be an identity, rather than a premise or an equation to solve."""
         left, right = self.sides
         if self.state.is_closed:
-            return not (printed.result_literal(left) and printed.result_literal(right)) or bool(self.scene.units)
+            return not (printed.result_literal(left) and printed.result_literal(right)) or bool(
+                self.scene.units
+            )
+        total = [part.args[0] for side in self.sides for part in side.walk() if part.text == "total"]
+        if any(
+            operand.mentions(name) and name not in self._variables() for operand in total for name in "yuv"
+        ):
+            return False  # a differential equation
         if self.link.chain.lead.supposes and not left.has(*_OPERATORS):
             return False
         if any(side.kind == "sym" or is_unknown(side) for side in self.sides) and not left.has(*_OPERATORS):
@@ -107,6 +125,9 @@ class _Case:
         if not quantities(right):
             return self.scene.is_plain and not self._is_solved_next()
         return not self._is_solved_next()
+
+    def _variables(self) -> set[str]:
+        return {part.args[1].text for part in self.scene.parts if part.kind == "diff"}
 
     def _is_solved_next(self) -> bool:
         """An equation that the next one follows from was being solved."""
@@ -116,13 +137,19 @@ class _Case:
         following = context.following[0]
         scene = Scene(following.left, following.right, context, self.scene.shapes, self.scene.effort)
         search = Search(scene, [Fact(*self.sides, self.link.chain.index)], following.chain)
-        return not scene.settle(()) and following.names <= quantities(self.sides[0]) | quantities(self.sides[1]) and (
-            following.is_value or search.run(4) is not None
+        return (
+            scene.settle(()) is None
+            and following.names <= quantities(self.sides[0]) | quantities(self.sides[1])
+            and (following.is_value or search.run(4) is not None)
         )
 
     def _edit(self, trial: Trial) -> tuple[int, Edit] | None:
         members = self.link.sides
-        same = not self.state.unmatched and quantities(self.sides[0]) == quantities(self.sides[1])
+        same = (
+            not trial.setting.formal
+            and not self.state.unmatched
+            and quantities(self.sides[0]) == quantities(self.sides[1])
+        )
 
         def source(term: Term) -> str:
             owner = members[0] if any(part is term for part in self.sides[0].walk()) else members[1]
@@ -139,6 +166,9 @@ class _Case:
         link, other = self.link, self.sides[1 - side]
         copies = _same_text(edit.edited, other)
         if not link.is_first:
+            vanishes = link.chain.lead.sets_to_zero or ZERO in link.chain.terms[: link.position]
+            if vanishes and edit.old is self.sides[side] and edit.kind in ("factor", "sign"):
+                return False  # what equals zero may be divided through
             return not (copies and edit.in_unknown)
         if not self.premises:
             return not copies and not edit.in_unknown and self._is_lone_identity(edit)
@@ -162,8 +192,10 @@ class _Case:
             return True
         left, previous = self.sides[0], self.premises[0]
         solved = left.kind == "sym" and previous.left.kind != "sym"
-        return solved or (edit is not None and not self.state.is_closed and previous.left != left) or (
-            edit is not None and len(self.state.left) > 1
+        return (
+            solved
+            or (edit is not None and not self.state.is_closed and previous.left != left)
+            or (edit is not None and len(self.state.left) > 1)
         )
 
     def _arithmetic(self, verdict: Verdict, trial: Trial) -> Outcome | None:
@@ -177,9 +209,20 @@ class _Case:
                 return unit_slip
             verdict = trial.verdict(left, right)
         sample = trial.first(left, right)
-        if sample is None or verdict.status is not Status.REFUTED or self._may_be_conversion(sample.ratio, every):
+        if (
+            sample is None
+            or verdict.status is not Status.REFUTED
+            or self._may_be_conversion(sample.ratio, every)
+        ):
             return None
         fix = self._right_number(sample.ratio) if not sample.right.contains(0) else ""
+        if (
+            not fix
+            and not every
+            and (exact := trial.ratio(left, ONE, 10_000))
+            and right.kind in ("div", "neg")
+        ):
+            fix = f"it would hold with {latex_of(exact)}"
         if not fix and (found := self._edit(trial)):
             fix = describe(found[1], link.sides[found[0]].source, self.sides[found[0]])
         return self._refuted(verdict, fix, 1, note="in SI units, " * bool(every))
@@ -190,8 +233,14 @@ class _Case:
         if link.is_first and (all(fact.is_value for fact in self.premises) and self.sides[0].kind == "sym"):
             return False
         if link.is_first and (link.chain.lead.has_numbers or not self._is_step(None)):
-            return link.is_first and not link.chain.lead.has_numbers and self._follows_working()
-        rounded = any(printed.has_decimals(t) for t in (*self.sides, *(d.body for d in self.state.definitions)))
+            return (
+                link.is_first
+                and not link.chain.lead.has_numbers
+                and (self._follows_working() or self._is_solved_next())
+            )
+        rounded = any(
+            printed.has_decimals(t) for t in (*self.sides, *(d.body for d in self.state.definitions))
+        )
         return not (rounded and trial.within(*self.sides, 0.02, ""))
 
     def _follows_working(self) -> bool:
@@ -212,7 +261,9 @@ class _Case:
             return None
         if any(unit.text == "[kg]" for unit in self.scene.units) and not in_si.within(left, right, 0.02, ""):
             return None  # kilograms of force
-        return self._refuted(replace(verdict, counterexample={}, reason="the dimensions of the sides differ"), "", 1)
+        return self._refuted(
+            replace(verdict, counterexample={}, reason="the dimensions of the sides differ"), "", 1
+        )
 
     def _may_be_conversion(self, ratio: float, every: list[Term]) -> bool:
         """A power of ten may come with units that only one side names."""
@@ -221,20 +272,27 @@ class _Case:
             left, right = self.sides
             samples = [s.ratio for _, s in zip(range(2), self.trial.samples(left, right), strict=False)]
             changes = len(samples) > 1 and abs(samples[0] / samples[1] - 1) > 1e-9
-            return changes or (units.counts_cycles(every) and min(abs(ratio * k - 1) for k in (6.2832, 0.15915)) < 0.02)
+            return changes or (
+                units.counts_cycles(every) and min(abs(ratio * k - 1) for k in (6.2832, 0.15915)) < 0.02
+            )
         scaled = any(abs(abs(ratio) / 10.0**k - 1) < 0.02 for k in range(-12, 13) if abs(k) > 1)
         return scaled and (bool(every) or self.link.chain.unit_follows)
 
     def _right_number(self, ratio: float) -> str:
         number = printed.result_literal(self.sides[1])
-        if number is None or (self.sides[1].kind == "div" and number is not next(iter(printed.literals(self.sides[1].args[0])), None)):
+        if number is None or (
+            self.sides[1].kind == "div"
+            and number is not next(iter(printed.literals(self.sides[1].args[0])), None)
+        ):
             return ""
         value = printed.reprint(number, ratio * float(number.text), self.link.chain.reading.decimal)
-        return f"it would hold with {value} in place of {self.link.sides[1].source[number.start : number.end]}"
+        return (
+            f"it would hold with {value} in place of {self.link.sides[1].source[number.start : number.end]}"
+        )
 
     def _without_edit(self, verdict: Verdict, trial: Trial) -> Outcome | None:
         link, state, (left, right) = self.link, self.state, self.sides
-        if not self.scene.is_plain or any(is_unknown(p) for d in state.definitions for p in d.body.walk()):
+        if trial.setting.shapes or (link.is_first and not self.scene.is_plain):
             return None
         ratios = [sample.ratio for _, sample in zip(range(3), trial.samples(left, right), strict=False)]
         proportional = len(ratios) == 3 and max(ratios) - min(ratios) < 1e-9 * abs(ratios[0])
@@ -243,15 +301,37 @@ class _Case:
                 return None
             if (not link.is_first or self.premises) and (not self.premises or self._values_bind(trial)):
                 return self._refuted(verdict, fix, 1)
+        if self._is_solved_wrongly():
+            return self._refuted(verdict, "", 1)
+        if (
+            self.premises
+            and link.is_first
+            and left.kind == "diff"
+            and not state.unmatched
+            and not trial.setting.varying
+        ):
+            return self._refuted(verdict, "", 1)
         if self.premises or any(map(units.is_unit, self.scene.parts)):
             return None
         if link.is_first:
             fix = expansion_slip(trial, left, right, link.sides[1].source)
-            computed = left.has(*_OPERATORS) and not state.unmatched and not left.has("diff") and not _has_data(left)
+            explicit = left.kind in _OPERATORS and not trial.setting.varying and not _has_data(left)
+            computed = explicit and bool(state.right) and state.right <= state.left and right.kind != "sym"
             return self._refuted(verdict, fix or "", 1) if fix is not None or computed else None
-        if state.unmatched or _has_data(left) or _has_data(right) or trial.setting.varying or self._is_constrained():
+        if state.unmatched or trial.setting.varying or self._is_constrained():
             return None
+        if (_has_data(left) or not self.scene.is_plain) and _count_terms(right) < _count_terms(left):
+            return None  # a sum or a mean may have vanished
         return self._refuted(verdict, "", 1)
+
+    def _is_solved_wrongly(self) -> bool:
+        """`x = ...`, with just the symbols of the equation that it is said to come from."""
+        left, right = self.sides
+        if not self.link.is_first or len(self.state.facts) != 1 or self.state.definitions[0].guess is None:
+            return False
+        names, chain = quantities(left) | quantities(right), self.link.chain
+        announced = chain.opener == "arrow" or chain.lead.concludes
+        return announced and self.state.facts[0].names == names and len(names) > 2 and not names & _CONSTANTS
 
     def _is_constrained(self) -> bool:
         """Whether the text ties the link's symbols together in some way that was not used."""
@@ -260,13 +340,27 @@ class _Case:
         tied = any(fact.names <= names and fact.left != head for fact in self.link.context.facts[:_NEAR])
         return tied or lead.approximates or lead.supposes or bool(self.link.sign.cites)
 
-    def _refuted(self, verdict: Verdict, fix: str, side: int, *, formal: bool = False, note: str = "") -> Outcome:
-        return refutation(self.link, verdict, fix, self.state.facts, note or "comparing the operands, " * formal, side)
+    def _refuted(
+        self, verdict: Verdict, fix: str, side: int, *, formal: bool = False, note: str = ""
+    ) -> Outcome:
+        return refutation(
+            self.link, verdict, fix, self.state.facts, note or "comparing the operands, " * formal, side
+        )
 
 
-def refutation(link: Link, verdict: Verdict, fix: str, facts: tuple[Fact, ...], note: str, side: int, summary: str = "the two sides differ") -> Outcome:
+def refutation(
+    link: Link,
+    verdict: Verdict,
+    fix: str,
+    facts: tuple[Fact, ...],
+    note: str,
+    side: int,
+    summary: str = "the two sides differ",
+) -> Outcome:
     point = {name: value for name, value in (verdict.counterexample or {}).items() if str(name)[0] != "<"}
-    shown = [f"{name}={float(value):g}" for name, value in list(point.items())[:10]] + ["..."] * (len(point) > 10)
+    shown = [f"{name}={float(value):g}" for name, value in list(point.items())[:10]] + ["..."] * (
+        len(point) > 10
+    )
     where = f"at {', '.join(shown)} " if shown else ""
     details = (f"{note}{where}{verdict.reason}", fix) if fix else (f"{note}{where}{verdict.reason}",)
     verdict = replace(verdict, reason=summary, counterexample=point, repair=Repair(fix) if fix else None)
@@ -284,12 +378,22 @@ def _has_data(term: Term) -> bool:
     return any("*" in name for name in quantities(term)) or (is_formal(term) and term.has("apply"))
 
 
+def _count_terms(term: Term) -> int:
+    return sum(len(part.args) - 1 for part in term.walk() if part.kind == "add")
+
+
 def _flat(term: Term) -> Term:
     """Without what an edit leaves behind: factors and exponents of one, terms of zero, double signs."""
     args = [_flat(argument) for argument in term.args] if term.kind != "sym" else list(term.args)
     if term.kind in ("mul", "add"):
-        args = [part for argument in args for part in (argument.args if argument.kind == term.kind else [argument])]
-        args = [part for part in args if part.text != ("1" if term.kind == "mul" else "0") or part.kind != "num"]
+        args = [
+            part
+            for argument in args
+            for part in (argument.args if argument.kind == term.kind else [argument])
+        ]
+        args = [
+            part for part in args if part.text != ("1" if term.kind == "mul" else "0") or part.kind != "num"
+        ]
         args.sort(key=repr)
     unit_power = term.kind in ("pow", "div") and args[1].text == "1"
     return args[0] if unit_power or (term.kind in ("mul", "add") and len(args) == 1) else term.with_args(args)
@@ -308,7 +412,7 @@ def _forward(link: Link, scene: Scene) -> Outcome | None:
     known = any({fact.left, fact.right} == {following.left, following.right} for fact in context.facts)
     for definition in following.definitions[:1] if known and following.left != scene.left else ():
         state = extended(no_premises(scene), following, definition)
-        if state is None or scene.settle(state.definitions):
+        if state is None or scene.settle(state.definitions) is not None:
             continue
         trial = scene.trials(state.definitions)[0]
         verdict = trial.verdict(scene.left, scene.right)
@@ -326,7 +430,7 @@ def sandwiched(
     """A member that differs from two neighbours that agree with each other."""
     before, middle, after = terms
     outer = Scene(before, after, link.context, shapes, effort)
-    if quantities(middle) - quantities(before) - quantities(after) or not outer.settle(()):
+    if quantities(middle) - quantities(before) - quantities(after) or outer.settle(()) is None:
         return None
     scene = Scene(before, middle, link.context, shapes, effort)
     trial = scene.trials(())[0]

@@ -33,7 +33,9 @@ def upright_units(members: list[list[Token]]) -> list[list[Token]]:
     """Where all the letters after the first member spell units, as in `5 kg`, they are units."""
     converted = [_as_words(member) for member in members]
     rest = [token for member in converted[1:] for token in member]
-    certain = any(token.kind == "word" and len(token.text) > 1 and _SLANTED.fullmatch(token.text) for token in rest)
+    certain = any(
+        token.kind == "word" and len(token.text) > 1 and _SLANTED.fullmatch(token.text) for token in rest
+    )
     if not certain or any(token.kind == "letter" and token.text != "pi" for token in rest):
         return members
     whole = len(members[0]) > 1 and all(token.kind != "letter" for token in converted[0])
@@ -86,7 +88,11 @@ def _greek_units(factors: tuple[Term, ...]) -> list[Term]:
     for factor in factors:
         factor = Term("word", "ohm", (), factor.start, factor.end) if factor == _OMEGA and merged else factor
         prefix = "" if not merged else "u" if merged[-1] == _MU else merged[-1].text
-        if factor.kind == "word" and merged and (merged[-1] == _MU or (factor.text == "ohm" and prefix in ("k", "M"))):
+        if (
+            factor.kind == "word"
+            and merged
+            and (merged[-1] == _MU or (factor.text == "ohm" and prefix in ("k", "M")))
+        ):
             factor = Term("word", prefix + factor.text, (), merged.pop().start, factor.end)
         merged.append(factor)
     return merged
@@ -122,7 +128,9 @@ def ways_to_count(terms: list[Term], both_sides_have_units: bool) -> list[tuple[
     if units and not both_sides_have_units:
         ways.append(in_si(units))
     if marks or (units and not both_sides_have_units):
-        ways.append(tuple(Definition(u, ONE) for u in [*units, *(Term("const", mark) for mark in sorted(marks))]))
+        ways.append(
+            tuple(Definition(u, ONE) for u in [*units, *(Term("const", mark) for mark in sorted(marks))])
+        )
     return ways
 
 
