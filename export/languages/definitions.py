@@ -8,7 +8,7 @@ from itertools import islice
 
 import sympy as sp
 
-from export.languages.expressions import ExpressionPrinter, as_fraction
+from export.languages.expressions import ExpressionPrinter, constant
 from export.languages.formulas import formula
 from export.languages.function import Function, Quantity
 from export.languages.language import Definition, Language, Level, Result
@@ -162,7 +162,7 @@ class RoutinePrinter:
             exact = self._unexplained.pop(node.value, None) if node.op is Op.CONST else None
             if exact is None or not math.isfinite(number := abs(node.value)):
                 continue
-            is_plain = len(repr(number)) < 12 or as_fraction(number) or repr(number) in language.constants
+            is_plain = len(repr(number)) < 12 or repr(number) not in constant(number, language).code
             text = formula(-exact if node.value < 0 else exact)
             if not is_plain and len(text) < _LONGEST_REMARK:
                 lines.append(language.remark.format(language.comment.defused(f"{number!r} is {text}")))

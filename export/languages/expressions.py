@@ -18,6 +18,7 @@ _COMPARISONS: dict[Op, Callable[[float, float], bool]] = {
     Op.EQ: float.__eq__,
     Op.NE: float.__ne__,
 }
+_MULTIPLES_OF_PI = {math.pi * 2.0**n: 2.0**n for n in range(-6, 7) if n}  # these products are exact
 _LARGEST_WHOLE_POWER = 1000  # a compiler may multiply it out, at half an ulp a step
 
 
@@ -42,7 +43,7 @@ def choose(node: Node, language: Language) -> tuple[Spelling, tuple[Node, ...]]:
             return operations["true" if _COMPARISONS[op](left.value, right.value) else "false"], ()
         if op is Op.NE and left is right:
             return operations["is_nan"], (left,)
-        if op in _MIRRORED and left.op is Op.CONST:
+        if op in _MIRRORED and _is_threshold(left) and right.op is not Op.CONST:
             return operations[_MIRRORED[op]], (right, left)
     if op is Op.SELECT and args[2].op is Op.SELECT and "else_if" in operations:
         return operations["else_if"], args
@@ -62,10 +63,15 @@ def _foreign(node: Node, language: Language) -> Spelling:
     )
 
 
+def _is_threshold(node: Node) -> bool:
+    """What a reader expects on the right of a comparison."""
+    return node.op is Op.CONST or (node.op is Op.MUL and node.args[0].op is Op.CONST)
+
+
 def _is_never_negative(node: Node) -> bool:
     if node.op is Op.CONST:
         return bool(node.value >= 0)
-    if node.op is Op.MUL and node.args[0] is node.args[1]:
+    if _is_square(node):
         return True
     if node.op in (Op.ADD, Op.MUL):
         return all(map(_is_never_negative, node.args))
@@ -78,13 +84,17 @@ def constant(value: float, language: Language) -> Text:
         return Text(language.constants[repr(value)], Level.ATOM)
     if value < 0:
         return Text(f"-{constant(-value, language).code}", Level.PRODUCT)
-    if (fraction := as_fraction(value)) is not None:
+    if value in _MULTIPLES_OF_PI and (pi := language.constants.get(repr(math.pi))):
+        factor = _MULTIPLES_OF_PI[value]
+        code = f"{language.number(factor)} * {pi}" if factor > 1 else f"{pi} / {language.number(1 / factor)}"
+        return Text(code, Level.PRODUCT)
+    if (fraction := _as_fraction(value)) is not None:
         above, below = (language.number(float(part)) for part in fraction.as_integer_ratio())
         return Text(f"{above} / {below}", Level.PRODUCT)
     return Text(language.number(value), Level.ATOM if math.copysign(1, value) > 0 else Level.PRODUCT)
 
 
-def as_fraction(value: float) -> Fraction | None:
+def _as_fraction(value: float) -> Fraction | None:
     """The small fraction that a number with a long decimal form stands for."""
     if len(repr(value)) < 16 or not 1e-6 < abs(value) < 1e3:
         return None

@@ -28,7 +28,8 @@ def _modulo() -> Routine:
     w = Writer("floored_mod", "The remainder of x/y, with the sign of y.", "x y")
     x, y = w.params
     rest = w.let("rest", _call("fmod", x, y))
-    return w.returns(select(((rest < 0) & (y > 0)) | ((rest > 0) & (y < 0)), rest + y, rest))
+    opposed = w.let("opposed", ((rest < 0) & (y > 0)) | ((rest > 0) & (y < 0)))
+    return w.returns(select(opposed, rest + y, select(Op.EQ(rest, 0), 0 / y, rest)))
 
 
 def _cube_root() -> Routine:
@@ -86,7 +87,7 @@ def _gamma() -> Routine:
     )
     nearest = w.let("nearest", Op.FLOOR(x + 0.5))
     sine = w.let("sine", (1 - 2 * Op.MOD(nearest, 2)) * Op.SIN(math.pi * (x - nearest)))
-    whole = w.let("whole", select(x < 0, NAN, select(x < 20, Op.FLOOR(right + 0.5), right)))
+    whole = w.let("whole", select(x < 0, NAN, select(Op.EQ(x, 0), 1 / x, Op.FLOOR(right + 0.5))))
     return w.returns(select(Op.EQ(x, nearest), whole, select(x < 0, -math.pi / (x * right * sine), right)))
 
 

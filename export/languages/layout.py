@@ -92,6 +92,8 @@ def _breaks(line: str) -> Iterator[tuple[int, int, int]]:
     depth = 0
     for token in _TOKEN.finditer(line, len(line) - len(line.lstrip())):
         if token[0] in "([{":
+            if token[0] == "{":
+                yield token.end() + 1, depth, _RANKS["?"]
             depth += 1
             if token[0] == "(" and line[token.end()] != ")":
                 yield token.end(), depth, max(_RANKS.values()) + 1

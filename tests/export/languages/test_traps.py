@@ -45,6 +45,10 @@ TRAPS = {
         {(-7, 3): 2, (7, -3): -2, (-7, -3): -1, (-6, 3): 0, (0.3, 0.1): 0.3 % 0.1, (1e22, 7): 10**22 % 7}
         | {(-1e300, 11): -int(1e300) % 11, (1, 0): nan, (inf, 2): nan, (nan, 2): nan, (2, nan): nan},
     ),
+    "signed_zeros": (
+        [1 / sp.Mod(x, y), sp.gamma(sp.Mod(x, y))],
+        {(-6, 3): (inf, inf), (6, -3): (-inf, -inf)},
+    ),
     "scaled_remainder": (2 * sp.Mod(x, 3) / sp.Mod(y, 5), {(-1, -1): 1}),
     "rounded_down": (sp.floor(x), {-2.5: -3, 2.5: 2, -3: -3, 1e300: 1e300, -inf: -inf, nan: nan}),
     "rounded_up": (sp.ceiling(x) / 2, {-2.5: -1, 2.5: 1.5, 3: 1.5, -1e300: -5e299, nan: nan}),
