@@ -109,8 +109,8 @@ def _by_derivative(claim: Claim) -> Proof | None:
     domain, difference = claim.domain, claim.lhs - claim.rhs
     for x in sorted(difference.free_symbols, key=sp.default_sort_key):
         known = domain[x]
-        tied = known.depends_on or any(x in other.depends_on for other in domain.narrowed.values())
-        if tied or not known.real or known.integer or (known.nonzero and not (known.lows or known.highs)):
+        has_gap = known.integer or (known.nonzero and not (known.lows or known.highs))
+        if domain.is_tied(x) or not known.real or has_gap:
             continue
         if not is_continuous(difference, x, domain):
             continue

@@ -12,6 +12,7 @@ import sympy as sp
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
 
 from derive.checker import functions, matrices
+from derive.checker.hypergeometric import hypergeometric, is_enclosed
 from derive.checker.inputs import parts
 from derive.checker.values import (
     NoValue,
@@ -221,15 +222,9 @@ def _estimated(rule: Callable[..., Value], *args: Value) -> Value:
 
 
 def _hypergeometric(upper: tuple[Value, ...], lower: tuple[Value, ...], z: Value) -> Value:
-    if (
-        len(upper) == len(lower) + 1 > 2
-        and not abs(ball(z)) < 0.95
-        and not any(map(functions.is_pole, upper))
-    ):
-        if ctx.prec > 1000 or (z != 1 and not abs(ball(z)) > 1.25):
-            raise Unresolved("a hypergeometric series is too slow near its circle of convergence")
-        return _estimated(functions.continued_hypergeometric, upper, lower, z)
-    return functions.hypergeometric(upper, lower, z)
+    if not is_enclosed(upper, lower, z):
+        note_estimate("a hypergeometric series continued")
+    return hypergeometric(upper, lower, z)
 
 
 def _piecewise(expr: sp.Piecewise) -> ScopedRule:

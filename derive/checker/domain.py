@@ -81,6 +81,10 @@ class Domain:
         """The same domain, with `symbol` an integer."""
         return Domain({**self.narrowed, symbol: replace(self[symbol], real=True, integer=True)})
 
+    def is_tied(self, symbol: sp.Symbol) -> bool:
+        """Whether its range hangs on another symbol, or another's on it."""
+        return bool(self[symbol].depends_on) or any(symbol in r.depends_on for r in self.narrowed.values())
+
     def ordered(self, symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
         """These symbols and all that their ends hold, each after those it depends on."""
         needs: dict[sp.Symbol, list[sp.Symbol]] = {}

@@ -56,7 +56,9 @@ class Evidence:
                 sampler.ends(fmpq(1, 200)),
             ]
             groups += [sampler.integers(8), self.aimer.points(8, rounds=0)]
-        elif self.claim.has(*functions.SPECIAL, *functions.ESTIMATED, sp.Sum, sp.Product, sp.MatrixExpr):
+        elif self.claim.has(
+            *functions.SPECIAL, *functions.ESTIMATED, sp.hyper, sp.Sum, sp.Product, sp.MatrixExpr
+        ):
             groups = [sampler.simple(10), sampler.varied(48), sampler.ends(fmpq(1, 10**6))]
             groups += [sampler.integers(48), self.aimer.points(60, rounds=4)]
         else:
@@ -97,7 +99,7 @@ class Evidence:
                     continue
                 self.doubt = f"the sides seem to differ on a jump near {symbol}={number_text(acb(place), 15)}"
                 forms = list(closed_forms(place, bits=BITS // 2))
-            if any(symbol in self.claim.domain[other].depends_on for other in self.sampler.symbols):
+            if self.claim.domain.is_tied(symbol):
                 continue
             for value in filter(self.sampler.span(symbol, base).admits, forms):
                 there = self.claim.mapped(lambda side, at={symbol: value}: side.subs(at))  # noqa: B006
@@ -150,7 +152,7 @@ class Evidence:
     def _simplest(self, reading: Reading) -> Reading:
         if simple := self.glance(distinct(self.sampler.simple(4 if self.claim.is_costly else 24))):
             return simple
-        for symbol in [] if self.claim.is_costly else self.sampler.scalars:
+        for symbol in self.sampler.scalars[: 1 if self.claim.is_costly else None]:
             if (value := as_pair(reading.point[symbol])) is not None:
                 reading = self.glance(self.sampler.along(reading.point, symbol, simpler(value))) or reading
         return reading

@@ -38,7 +38,7 @@ def _methods(bits: int, logarithms: int, start: int) -> Iterator[tuple[int, Meth
         yield 12 * count, partial(_fit, logarithms=logarithms, unknowns=bits // 8)
     for block in (2, 4, 6):
         yield count * block, partial(_levin, block=block)
-    yield 3 * count, _epsilon
+    yield 4 * count, _epsilon
 
 
 def _levin(terms: Sequence[acb], block: int) -> acb:

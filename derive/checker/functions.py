@@ -271,16 +271,6 @@ def _polylog(s: Value, z: Value) -> Value:
     return ball(z).polylog(_degree(s))
 
 
-def hypergeometric(upper: tuple[Value, ...], lower: tuple[Value, ...], z: Value) -> Value:
-    a, b = list(map(_degree, upper)), list(map(_degree, lower))
-    if (len(a), len(b)) != (2, 1):
-        return ball(z).hypgeom(a, b)
-    # Arb must be told of the integer differences that balls cannot show.
-    (p, q), (r,) = upper, lower
-    gaps = {"ab": p - q, "ac": p - r, "bc": q - r, "abc": p + q - r}
-    return ball(z).hypgeom_2f1(*a, *b, **{name: is_integer(gap) for name, gap in gaps.items()})
-
-
 def _elliptic_e(*args: Value) -> Value:
     return ball(args[0]).elliptic_e() if len(args) == 1 else acb.elliptic_e_inc(*map(ball, args))
 
@@ -468,7 +458,6 @@ SPECIAL: dict[Any, Rule] = {
     sp.polylog: _polylog,
     sp.lerchphi: lambda z, s, a: ball(z).lerch_phi(_degree(s), _degree(a)),
     sp.LambertW: lambda z, branch=ZERO: ball(z).lambertw(integer(branch)),
-    sp.hyper: hypergeometric,
     sp.elliptic_k: _method("elliptic_k"),
     sp.elliptic_f: lambda phi, m: acb.elliptic_f(ball(phi), ball(m)),
     sp.elliptic_e: _elliptic_e,
@@ -491,5 +480,3 @@ ESTIMATED: dict[Any, Rule] = {
     sp.appellf1: by_mpmath(lambda mp, *args: mp.appellf1(*args)),
     sp.Ynm: by_mpmath(lambda mp, *args: mp.spherharm(*args)),
 }
-# Arb sums these series only inside their disc of convergence.
-continued_hypergeometric = by_mpmath(lambda mp, *args: mp.hyper(*args))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import combinations, pairwise
 from math import prod
 from operator import itemgetter
@@ -241,10 +242,18 @@ def _dips(value: Callable[[fmpq], acb | None], samples: list[tuple[fmpq, acb]]) 
             yield _tidy(_refine(slope, a, first, c, last), ctx.prec // 4)
 
 
-def _refine(value: Callable[..., arb | None], a: fmpq, fa: arb, b: fmpq, fb: arb) -> fmpq:
+def _reciprocal(value: Callable[[fmpq], arb | None], t: fmpq) -> arb | None:
+    size = value(t)
+    return None if size is None or size.contains(0) else 1 / size
+
+
+def _refine(
+    value: Callable[..., arb | None], a: fmpq, fa: arb, b: fmpq, fb: arb, *, may_be_pole: bool = True
+) -> fmpq:
     """The Illinois method, with a bisection every third step for the sake of jumps and poles."""
     if a < 0 < b and not abs(value(fmpq(0)) or arb(0)) > 0:
         return fmpq(0)
+    start = abs(fa) + abs(fb)
     for step in range(3 * ctx.prec):
         share = arb(0.5) if step % 3 == 2 else (fa / (fa - fb)).mid()
         far_apart = a * b > 0 and not fmpq(1, 8) < a / b < 8
@@ -252,6 +261,11 @@ def _refine(value: Callable[..., arb | None], a: fmpq, fa: arb, b: fmpq, fb: arb
         ft = value(t)
         if ft is None or ft.contains(0) or abs(b - a) * fmpq(2) ** (ctx.prec - 8) <= abs(t):
             break
+        if may_be_pole and abs(ft) > 16 * start:
+            far = a if ft * fa < 0 else b
+            return _refine(partial(_reciprocal, value), t, 1 / ft, far, 1 / value(far), may_be_pole=False)
+        if step == 60 and not abs(value(guess := _tidy(t, 32)) or arb(0)) > 0:
+            return guess
         if ft * fb < 0:
             a, fa = b, fb
         else:

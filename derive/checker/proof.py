@@ -1,7 +1,9 @@
 """Exact proofs: a normal form that is zero in each case of the domain, and induction on top of that."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -14,7 +16,7 @@ from derive.checker.exact.normal import Normaliser
 from derive.checker.exact.signs import ANY, Signs
 from derive.checker.exact.tower import Tower
 from derive.checker.exact.words import WordAlgebra, written_out
-from derive.checker.exact.zero import vanishes
+from derive.checker.exact.zero import rarely_zero, vanishes
 from derive.checker.landmarks import JUMPS
 
 T = TypeVar("T")
@@ -106,56 +108,38 @@ class Prover:
 
     def by_induction(self) -> Proof | None:
         """On an integer that ends a sum or a product."""
-        limits = (
-            limit
-            for node in self.claim.nodes
-            if isinstance(node, sp.Sum | sp.Product)
-            for limit in node.limits
-        )
-        ends = {symbol for limit in limits for symbol in limit[2].free_symbols}
-        free = self.claim.lhs.free_symbols | self.claim.rhs.free_symbols
-        domain = self.claim.domain
-        for n in sorted(ends & free, key=sp.default_sort_key) if not self.claim.lhs.is_Matrix else ():
-            starts = [sp.floor(e.value) + 1 if e.strict else sp.ceiling(e.value) for e in domain[n].lows]
-            tied = any(n in known.depends_on for known in domain.narrowed.values()) or domain[n].depends_on
-            if tied or not domain[n].integer or self.whole.pins or (domain[n].nonzero and not starts):
+        claim = self.claim
+        totals = (node for node in claim.nodes if isinstance(node, sp.Sum | sp.Product))
+        ends = {symbol for total in totals for limit in total.limits for symbol in limit[2].free_symbols}
+        if claim.lhs.is_Matrix or self.whole.pins:
+            return None
+        for n in sorted(ends & sp.Tuple(*claim.sides).free_symbols, key=sp.default_sort_key):
+            known = claim.domain[n]
+            starts = [sp.floor(e.value) + 1 if e.strict else sp.ceiling(e.value) for e in known.lows]
+            first = max(starts, default=sp.S.Zero) if not claim.domain.is_tied(n) else None
+            if first is None or not known.integer or (known.nonzero and first < 1):
                 continue
-            try:
-                step = self.run(
-                    lambda normaliser, n=n: self._step(normaliser, n, both_ways=not domain[n].lows)
-                )  # type: ignore[misc]
-            except (GiveUp, Nowhere):
-                continue
-            base = (
-                self.by_normal_form(FEW_CASES, Case().pinning(n, max(starts, default=sp.S.Zero)))
-                if step
-                else None
-            )
-            if base and not (domain[n].nonzero and max(starts) < 1):
-                return Proof(f"by induction on {n}", base.conditions, self.is_formal)
+            with suppress(GiveUp, Nowhere):
+                if self.run(partial(self._step, n=n, both_ways=not starts)) and (
+                    base := self.by_normal_form(FEW_CASES, Case().pinning(n, first))
+                ):
+                    return Proof(f"by induction on {n}", base.conditions, self.is_formal)
         return None
 
     def _step(self, normaliser: Normaliser, n: sp.Symbol, *, both_ways: bool) -> bool:
         """Whether the difference at n + 1 is a finite multiple of the difference at n."""
-        tower, ring = normaliser.tower, normaliser.tower.field
+        tower = normaliser.tower
         now, then = (
             at.of(self.claim.lhs) - at.of(self.claim.rhs)
             for at in (normaliser, normaliser.binding({n: normaliser.of(n) + 1}))
         )
-
-        def is_safe(poly: Poly) -> bool:
-            """Zero for no n, unless for isolated values of a continuous symbol."""
-            factors = (ring.whole(factor) for factor, _ in ring.factor(poly)[1])
-            whole = (f for f in factors if all(self.claim.domain[s].integer for s in f.symbols) or self.jumps)
-            return all(n not in f.symbols or tower.signs.is_nonzero(f.num) for f in whole)
-
-        if not all(is_safe(divisor.num) for divisor in normaliser.divisors) or not is_safe(now.den):
+        divisors = [divisor.num for divisor in normaliser.divisors] + [now.den]
+        if not all(rarely_zero(tower, poly, only_in=n) for poly in divisors):
             return False
         if vanishes(tower, (then - now).num):
             return True
         ratio = then / now
-        unknown = [g for g in ratio.generators if isinstance(g.expr, sp.Sum | sp.Product)]
-        return not unknown and is_safe(ratio.den) and (not both_ways or is_safe(ratio.num))
+        return rarely_zero(tower, ratio.den) and (not both_ways or rarely_zero(tower, ratio.num))
 
     def residual(self) -> sp.Expr | None:
         """The difference of the sides with all that cancels taken out."""

@@ -55,7 +55,7 @@ def approximation(given: Claim, evidence: Evidence, *, thorough: bool = True) ->
         exact = {decimal.symbol: decimal.value for decimal in decimals}
         scopes = [scope_at(point) | exact for point in near]
         scopes = [scope for scope in scopes if _gaps(program, scope)]
-        if not scopes or not any(
+        if not any(gap != 0 for scope in scopes for gap in _gaps(program, scope)) or not any(
             all(_explains(program, scope, decimals, rounded) for scope in scopes) for rounded in (1, 0, None)
         ):
             return None

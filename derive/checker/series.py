@@ -83,8 +83,10 @@ class Series:
         return term
 
     def _infinite(self, scope: Scope, first: Value, step: int) -> acb:
-        marks = self._landmarks.along(scope, periods=0)
-        start = max([0, *(int(((mark - integer(first)) * step).ceil()) + 1 for mark in marks)])
+        with precision(_PROBE_BITS // 2):
+            origin = fmpq(integer(first))
+            marks = self._landmarks.along(scope, *(origin, None)[::step], periods=0)
+        start = max([0, *(int(((mark - origin) * step).ceil()) + 1 for mark in marks)])
         if start > _MOST_DIRECT_TERMS:
             raise Unresolved("a series changes its character too far out")
         rough = self._terms(scope, first, step)

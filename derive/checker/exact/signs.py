@@ -136,6 +136,8 @@ class Oracle:
     def _bound_by(self, poly: Poly, allowed: Signs) -> None:
         """A fact that is linear in its newest generator bounds it; its bounds must then be in order."""
         generator = self._newest(poly)
+        if generator.exponent is not None and poly == generator.poly - 1:
+            self.learn(generator.exponent, allowed)
         coefficients = self.field.coefficients(poly, generator.index)
         slope = self.of_poly(coefficients[-1])
         if len(coefficients) != 2 or slope not in (POSITIVE, NEGATIVE):
@@ -285,7 +287,7 @@ class Oracle:
             lead = self._signs(parts[2])
             if discriminant <= NONPOSITIVE and 0 not in lead:
                 return lead | (discriminant & ZERO)
-        if len(parts) == 2 and generator.degree == 2:
+        if len(parts) == 2 and generator.degree == 2 and not parts[0].is_zero():
             second = parts[1] * generator.poly
             excess = self._signs(ring.reduce(parts[0] ** 2 - second**2))
             if excess == ZERO:

@@ -1,5 +1,6 @@
 """Matrix expressions of any size, as sums of words in the matrices, and explicit ones by entry."""
 
+import operator
 from collections.abc import Callable
 from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
@@ -154,6 +155,8 @@ def written_out(expr: sp.Basic) -> sp.Basic:
         if isinstance(node, sp.Inverse | sp.Determinant):
             determinant = matrices[0].det(method="berkowitz")
             return matrices[0].adjugate() / determinant if node.is_Matrix else determinant
+        if isinstance(node, sp.MatAdd | sp.MatMul):
+            return reduce(operator.add if isinstance(node, sp.MatAdd) else operator.mul, node.args)
         return node.doit(deep=False)
 
     return rebuilt(expr, change)

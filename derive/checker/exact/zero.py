@@ -2,11 +2,13 @@
 
 from math import prod
 
+import sympy as sp
 from flint import arb
 
 from derive.checker.exact.field import Poly, content
 from derive.checker.exact.powers import exp, house
 from derive.checker.exact.signs import NONPOSITIVE, POSITIVE, ZERO
+from derive.checker.exact.special import is_continuous
 from derive.checker.exact.tower import Tower
 from derive.checker.values import precision
 
@@ -28,6 +30,27 @@ def vanishes(tower: Tower, poly: Poly, depth: int = 0) -> bool:
         or (depth < 3 and _squares_to_zero(tower, poly, depth))
         or (depth == 0 and _has_zero_factor(tower, poly))
     )
+
+
+def rarely_zero(tower: Tower, poly: Poly, only_in: sp.Symbol | None = None) -> bool:
+    """Whether, for all values of the integers, it is zero at most at isolated values of a continuous symbol.
+
+    With `only_in`, factors that are free of that symbol are passed over.
+    """
+    ring = tower.field
+
+    def is_safe(factor: Poly) -> bool:
+        generators = ring.used(factor)
+        if tower.signs.is_nonzero(factor) or (only_in and only_in not in ring.whole(factor).symbols):
+            return True
+        return not tower.jumps and any(
+            is_continuous(tower, tower.element(x))
+            and not any(x.symbols & other.symbols for other in generators if other is not x)
+            and tower.signs.is_nonzero(ring.coefficients(factor, x.index)[-1])
+            for x in generators
+        )
+
+    return all(is_safe(factor) for factor, _ in ring.factor(poly)[1])
 
 
 def _has_zero_factor(tower: Tower, poly: Poly) -> bool:

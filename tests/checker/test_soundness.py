@@ -1,0 +1,118 @@
+"""Random expressions, rewritten by sound rules or mutated. SymPy's evalf is the independent judge."""
+
+import os
+import random
+
+import pytest
+import sympy as sp
+
+from derive.checker.identity import prove, verify_quietly
+
+z = sp.Symbol("z")
+x, y = sp.symbols("x y", real=True)
+a = sp.Symbol("a", positive=True)
+k = sp.Symbol("k", integer=True)
+R = sp.Rational
+VALUES = {
+    z: [2, -3, R(-1, 2), 4 * sp.I, -sp.I / 3, R(-7, 3) + 5 * sp.I, R(1, 3) - 2 * sp.I],
+    x: [R(1, 3), R(-1, 3), R(7, 2), R(-9, 4), 0, 1, -1],
+    y: [R(2, 5), R(-3, 5), R(11, 3), R(-13, 3), 0, 1],
+    a: [R(1, 5), R(9, 10), 1, R(7, 3), 8],
+    k: [-3, -2, 0, 1, 2, 5],
+}
+LEAVES = [z, x, x, y, a, a, k, sp.S.One, sp.Integer(2), sp.Integer(-3), R(1, 2), sp.pi]
+UNARY = [sp.exp, sp.log, sp.sqrt, sp.sqrt, sp.sin, sp.cos, sp.tan, sp.tanh, sp.cosh, sp.atan, sp.asin]
+UNARY += [sp.acos, sp.asinh, sp.acosh, sp.Abs, sp.Abs, sp.sign, sp.floor, sp.gamma, sp.erf, sp.cbrt, sp.re]
+UNARY += [lambda u: u**2, lambda u: -u, lambda u: 1 / u, lambda u: u**k, lambda u: a**u]
+# SEEDS=5000 runs a longer search.
+SEEDS = range(int(os.environ.get("SEEDS", "100")))
+
+SOUND = [
+    lambda u, v: u * (sp.sin(v) ** 2 + sp.cos(v) ** 2),
+    lambda u, v: sp.expand((u + v) ** 2 - u**2 - v**2, deep=False) / (2 * v),
+    lambda u, v: (u**2 - v**2) / (u - v) - v,
+    lambda u, v: sp.exp(sp.log(u) + v, evaluate=False) * sp.exp(-v),
+    lambda u, v: sp.Pow(sp.sqrt(u), 2, evaluate=False),
+    lambda u, v: sp.sin(sp.asin(u), evaluate=False),
+    lambda u, v: sp.sinh(sp.asinh(u), evaluate=False),
+    lambda u, v: sp.gamma(u + 1) / sp.gamma(u),
+    lambda u, v: u + sp.Max(x, y) - (x + y + sp.Abs(x - y)) / 2,
+    lambda u, v: u + sp.cos(2 * v) - 1 + 2 * sp.sin(v) ** 2,
+]
+# Each holds on part of the plane only.
+TEMPTING = [
+    lambda u, v: sp.sqrt(sp.expand(u**2, deep=False), evaluate=False),
+    lambda u, v: sp.sqrt(u * v) * sp.sqrt(u) / sp.sqrt(v),
+    lambda u, v: u * sp.sqrt(v) * sp.sqrt(1 / v),
+    lambda u, v: u + sp.log(u * v) - sp.log(u) - sp.log(v),
+    lambda u, v: u + sp.log(v**2) - 2 * sp.log(v),
+    lambda u, v: sp.log(sp.exp(u), evaluate=False),
+    lambda u, v: sp.asin(sp.sin(u), evaluate=False),
+    lambda u, v: sp.atan(sp.tan(u), evaluate=False),
+    lambda u, v: sp.acosh(sp.cosh(u), evaluate=False),
+    lambda u, v: sp.Pow(u**3, R(1, 3), evaluate=False),
+    lambda u, v: u + sp.atan(v) + sp.atan(1 / v) - sp.pi / 2,
+    lambda u, v: u * sp.sign(v) ** 2,
+    lambda u, v: u + sp.floor(u + v) - sp.floor(u) - sp.floor(v),
+    lambda u, v: u + sp.Abs(u + v) - sp.Abs(u) - sp.Abs(v),
+    lambda u, v: u * sp.sqrt(1 - sp.sin(v) ** 2) / sp.cos(v),
+    lambda u, v: u + (u * v) ** y - u**y * v**y,
+    lambda u, v: sp.Abs(u),
+    lambda u, v: sp.conjugate(u),
+    lambda u, v: -u,
+    lambda u, v: u + v / 1000,
+]
+
+
+def expression(rng, depth):
+    if depth == 0:
+        return rng.choice(LEAVES)
+    if rng.random() < 0.5:
+        return rng.choice(UNARY)(expression(rng, depth - 1))
+    return rng.choice([sp.Add, sp.Mul])(expression(rng, depth - 1), expression(rng, rng.randrange(depth)))
+
+
+def claim(seed, rules):
+    rng = random.Random(seed)
+    while True:
+        part, other = expression(rng, rng.randint(0, 2)), expression(rng, rng.randint(0, 2))
+        outer, rest = rng.choice([*UNARY, *[lambda u: u] * 20]), expression(rng, 1)
+        lhs, rhs = outer(part) + rest, outer(rng.choice(rules)(part, other)) + rest
+        if lhs != rhs and not sp.Tuple(lhs, rhs).has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds):
+            return lhs, rhs
+
+
+def value(expr, point):
+    """None where some part is undefined, or where two precisions disagree, as on a cut or a jump."""
+    try:
+        parts = [part.subs(point) for part in sp.postorder_traversal(expr) if part.args]
+        if any(part.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for part in parts):
+            return None
+        rough, fine = (complex(expr.subs(point).evalf(digits)) for digits in (25, 60))
+    except (TypeError, ValueError, ArithmeticError):
+        return None
+    return fine if abs(rough - fine) <= 1e-15 * abs(fine) else None
+
+
+def differ_at(lhs, rhs, point):
+    left, right = value(lhs, point), value(rhs, point)
+    return None if None in (left, right) else abs(left - right) > 1e-12 * (1 + abs(left))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_sound_rewriting_is_never_refuted(seed):
+    lhs, rhs = claim(seed, SOUND)
+    assert verify_quietly(lhs, rhs, timeout=2).status != "refuted", (lhs, rhs)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_mutation_is_accepted_only_if_an_independent_evaluation_agrees(seed):
+    lhs, rhs = claim(seed, TEMPTING)
+    verdict = verify_quietly(lhs, rhs, timeout=2)
+    # The prover is tried alone too, as the numbers would otherwise shield it.
+    is_proved = prove(lhs, rhs, timeout=2).status == "proved"
+    assert not (is_proved and verdict.status == "refuted"), (lhs, rhs, verdict)
+    if is_proved or verdict.status in ("proved", "confirmed"):
+        rng = random.Random(seed)
+        points = [{s: sp.S(rng.choice(values)) for s, values in VALUES.items()} for _ in range(6)]
+        assert not any(differ_at(lhs, rhs, point) for point in points), (lhs, rhs, verdict)
