@@ -34,7 +34,7 @@ class Accuracy:
 
     def __str__(self) -> str:
         place = ", ".join(f"{symbol}={value!r}" for symbol, value in self.at.items())
-        return f"worst error {self.ulps:.3g} ulp (relative {self.relative:.2g}) at {place}, of {self.samples} points"
+        return f"worst error {self.ulps:.3g} ulp (relative {self.relative:.2g}) at {place}"
 
 
 def error_of(value: float, true: Fraction) -> tuple[float, float]:

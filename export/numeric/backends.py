@@ -13,11 +13,15 @@ from export.numeric.interpreter import interpret
 from export.numeric.kernel import invariant_nodes, loop_text, point_text
 from export.numeric.machine import MachineCode, Target
 from export.program import Loop, Node, Op, Program, Routine
+from export.program.iteration import MOST_TERMS
 
 Sweep = Callable[..., Any]  # sweep(start, stop, *inputs, *outputs); an input may have just one element
 
-_LARGE_PROGRAM = 1500  # operations; past it LLVM's optimising code generator takes too long
-_WORTH_SPECIALISING = 2e5  # nanoseconds that hoisting must save in a call
+_LARGE_PROGRAM = 1500  # nodes
+_MOST_NODES = 120_000  # each may take a place on the stack
+_MOST_STACK = 2**21  # bytes
+_OPTIMISING_NANOSECONDS = 2e5  # for each node
+_BLOCK_NANOSECONDS = 2e5  # long beside a hand-over between threads
 _MOST_VARIANTS = 8
 _NANOSECONDS = {Op.DIV: 0.3, Op.SQRT: 0.5, Op.FOREIGN: 30.0} | dict.fromkeys(FUNCTIONS, 1.0)
 
@@ -53,41 +57,50 @@ class NativeBackend:
     def __init__(self, program: Program, target: Target) -> None:
         self._program, self._target = program, target
         self._costs: dict[Routine, float] = {}
-        self._sweeps: dict[tuple[int, ...], Sweep] = {}
+        self._sweeps: dict[tuple[tuple[int, ...], bool], Sweep] = {}
         self._savings: dict[tuple[int, ...], float] = {}
         self._point: MachineCode | None = None
-        self._is_small = len(program.nodes()) < _LARGE_PROGRAM
+        self._size = len(program.nodes())
         streams = len(program.main.params) + len(program.main.results)
-        # A block is about a fifth of a millisecond of work: long beside a hand-over between threads.
-        self.block = max(1, round(2e5 / (self._cost(program.main.nodes()) + 0.2 * streams + 0.1) / 256)) * 256
+        self._nanoseconds = self._cost(program.main.nodes()) + 0.2 * streams + 0.1
+        self._worked = 0.0
+        self.block = max(1, round(_BLOCK_NANOSECONDS / self._nanoseconds / 16)) * 16
 
     @staticmethod
     def can_run(program: Program) -> bool:
-        return all(scipy_address(node.value) for node in program.nodes() if node.op is Op.FOREIGN)
+        nodes = program.nodes()
+        return len(nodes) <= _MOST_NODES and all(scipy_address(n.value) for n in nodes if n.op is Op.FOREIGN)
 
     def sweep_for(self, inputs: Sequence[NDArray[Any]], size: int) -> Sweep:
-        uniform = self._worth_hoisting(inputs, size) if size > self.block else ()
-        if uniform not in self._sweeps:
-            # Several registers a step keep the processor busy while each waits for its last result.
-            lanes = self._target.width * (INTERLEAVE if self._is_small and self._target.width > 1 else 1)
-            code = self._compile(loop_text(self._program, lanes, self._target.has_fma, uniform))
-            self._sweeps[uniform] = bridge.sweep_function(code, len(inputs), lanes)
-        return self._sweeps[uniform]
+        """Optimising a large program takes seconds and doubles its speed: it waits until that pays."""
+        self._worked += size * self._nanoseconds
+        optimise = self._size < _LARGE_PROGRAM or self._worked > self._size * _OPTIMISING_NANOSECONDS
+        key = self._worth_hoisting(inputs, size) if size > self.block else (), optimise
+        if key not in self._sweeps:
+            text = loop_text(self._program, self._lanes(), self._target.has_fma, uniform=key[0])
+            code = MachineCode(text, self._target, optimise=optimise)
+            self._sweeps[key] = bridge.sweep_function(code, len(inputs), self._lanes())
+        return self._sweeps[key]
 
     def point(self) -> MachineCode:
         if self._point is None:
-            self._point = self._compile(point_text(self._program, self._target.has_fma))
+            text = point_text(self._program, self._target.has_fma)
+            self._point = MachineCode(text, self._target, optimise=self._size < _LARGE_PROGRAM)
         return self._point
 
-    def _compile(self, text: str) -> MachineCode:
-        return MachineCode(text, self._target, optimise=self._is_small)
+    def _lanes(self) -> int:
+        width = self._target.width
+        if self._size < _LARGE_PROGRAM and width > 1:
+            return 2 * width  # one register's worth proceeds while the other waits for its last result
+        return width if 8 * width * self._size < _MOST_STACK else min(width, 2)
 
     def _worth_hoisting(self, inputs: Sequence[NDArray[Any]], size: int) -> tuple[int, ...]:
         uniform = tuple(number for number, array in enumerate(inputs) if array.size == 1)
         if uniform not in self._savings:
+            if len(self._savings) >= _MOST_VARIANTS:
+                return ()
             self._savings[uniform] = self._cost(invariant_nodes(self._program.main, uniform))
-        has_room = uniform in self._sweeps or len(self._sweeps) < _MOST_VARIANTS
-        return uniform if has_room and self._savings[uniform] * size > _WORTH_SPECIALISING else ()
+        return uniform if self._savings[uniform] * size > _BLOCK_NANOSECONDS else ()
 
     def _cost(self, nodes: Iterable[Node]) -> float:
         """A rough time for one point, in nanoseconds."""
@@ -99,10 +112,10 @@ class NativeBackend:
 
     def _cost_of_call(self, routine: Routine) -> float:
         if routine not in self._costs:
-            repeats = 3 if any(isinstance(statement, Loop) for statement in routine.body) else 1
-            self._costs[routine] = repeats * self._cost(routine.nodes())
+            limit = max((step.limit for step in routine.body if isinstance(step, Loop)), default=0)
+            rounds = 1000 if limit == MOST_TERMS else 2 if limit else 1
+            self._costs[routine] = rounds * self._cost(routine.nodes())
         return self._costs[routine]
 
 
-INTERLEAVE = 2
 Backend = NumPyBackend | NativeBackend

@@ -43,7 +43,9 @@ inspect:
   %arg = load ptr, ptr %arg_at
   %type_at = getelementptr i8, ptr %arg, i64 $type_offset
   %type = load i64, ptr %type_at
-  switch i64 %type, label %fallback [i64 $float, label %unbox  i64 $float64, label %unbox  i64 $int, label %unbox]
+  switch i64 %type, label %fallback [
+    i64 $float, label %unbox  i64 $float64, label %unbox  i64 $int, label %unbox
+  ]
 unbox:
   %value = call double $PyFloat_AsDouble(ptr %arg)
   %value_at = getelementptr double, ptr %values, i64 %i

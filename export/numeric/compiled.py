@@ -60,7 +60,7 @@ class Compiled:
         self._complex: NumPyBackend | None = None
         self._backend: Backend
         try:
-            program = lower(outputs, args)
+            program = lower(outputs, args, sums_series=False)
         except NotRealError:
             self._backend = self._complex_backend()
         else:
@@ -94,15 +94,19 @@ class Compiled:
     def gradient(self, wrt: Any = None) -> Compiled:
         """Each output's derivatives by the arguments in `wrt` (default: all), along a new last axis."""
         variables = self._variables(wrt)
-        return self._like(tuple(output.derivative(variables) for output in self._outputs), self._several)
+        return self._like(
+            tuple(output.derivative(variables, self.args) for output in self._outputs), self._several
+        )
 
     def jacobian(self, wrt: Any = None) -> Compiled:
         """One matrix: a row for each entry of the outputs, a column for each argument in `wrt`."""
         entries = self._entries()
-        return self._like((Output(entries, (len(entries),)).derivative(self._variables(wrt)),), several=False)
+        return self._like(
+            (Output(entries, (len(entries),)).derivative(self._variables(wrt), self.args),), several=False
+        )
 
     def accuracy(self, domain: Mapping[sp.Basic, Any], *, samples: int = 2000) -> Accuracy:
-        """The worst error found against Arb in `domain`, {argument: (low, high) or a value}, and its place."""
+        """The worst error found against Arb, and its place. `domain`: {argument: (low, high) or a value}."""
         if self._reference is None:
             raise ExportError("this function has no reference values; make it with derive.compile")
         if self._backend.dtype is np.complex128:

@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from export.errors import ExportError
-from export.program import Foreign
+from export.program import Foreign, Op, lower
 from export.root import Root
 
 ArrayFunction = Callable[..., Any]
@@ -148,6 +148,8 @@ def array_function(foreign: Foreign, dtype: type[np.inexact[Any]]) -> ArrayFunct
         return partial(_ADAPTED[name], _special())
     if name in _PARTIAL:
         return partial(_completed, partial(_PARTIAL[name], _special()), slow)
+    if name == "Sum":
+        return _series(foreign, slow)
     return _quadrature(foreign) if name == "Integral" else slow
 
 
@@ -169,6 +171,22 @@ def _completed(fast: ArrayFunction, slow: ArrayFunction, *args: Any) -> Any:
     missing = ~np.isfinite(values)
     values[missing] = slow(*(arg[missing] for arg in args))
     return values
+
+
+def _series(foreign: Foreign, slow: ArrayFunction) -> ArrayFunction:
+    """Term by term where that settles without cancelling, and from mpmath elsewhere."""
+    from export.numeric.interpreter import interpret  # which imports this module
+
+    sizes = sp.Sum(sp.Abs(foreign.expr.function, evaluate=False), *foreign.expr.limits)
+    program = lower([foreign.expr, sizes], foreign.params)
+    if any(node.op is Op.FOREIGN and node.value.name == "Sum" for node in program.nodes()):
+        return slow
+
+    def fast(*args: Any) -> Any:
+        total, size = interpret(program.main, args)
+        return np.broadcast_to(_only_where(size <= 1000 * np.abs(total), total), np.shape(args[0]))
+
+    return partial(_completed, fast, slow)
 
 
 def _through_mpmath(foreign: Foreign, dtype: type, *point: complex) -> complex:

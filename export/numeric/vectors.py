@@ -110,7 +110,7 @@ class Body:
     def patch(
         self, mask: Mask, values: Sequence[Real], build: Callable[[], Sequence[Real]], *, rare: bool = True
     ) -> list[Real]:
-        """`values`, with those of `build` in the lanes of `mask`. They are computed only if there is such a lane."""
+        """`values`, but those of `build` in the lanes of `mask`: computed only if there is such a lane."""
         inside, after = self.fresh(), self.fresh()
         weights = ', !prof !{!"branch_weights", i32 1, i32 1000}' if rare else ""
         self.do(f"br i1 {self.any(mask)}, label %{inside}, label %{after}{weights}")

@@ -1,6 +1,6 @@
 """Derivatives with respect to real arguments, each shared part once, and zero on the flats of a step."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, ArgumentIndexError
@@ -8,21 +8,30 @@ from sympy.core.function import AppliedUndef, ArgumentIndexError
 from export.program.nodes import bottom_up
 from export.root import Root
 
+ARGUMENT_TYPES = (sp.Symbol, AppliedUndef, sp.Derivative, sp.Indexed)
 _STEPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside, sp.DiracDelta, sp.KroneckerDelta, sp.arg, sp.im)
 
 
-def differentiate(exprs: Sequence[sp.Basic], variable: sp.Basic) -> list[sp.Expr]:
+def differentiate(
+    exprs: Sequence[sp.Basic], variable: sp.Basic, held: Collection[sp.Basic] = ()
+) -> list[sp.Expr]:
+    """`held` are independent of the variable, even those that look like a function of it."""
     slopes: dict[int, sp.Expr] = {}
-    for expr in bottom_up(exprs, lambda expr: () if expr == variable else expr.args):
+    leaves = {variable, *held}
+    for expr in bottom_up(exprs, lambda expr: () if _is_among(expr, leaves) else expr.args):
         inner = [slopes.get(id(arg), sp.S.Zero) for arg in expr.args]
-        if expr == variable:
-            slopes[id(expr)] = sp.S.One
+        if _is_among(expr, leaves):
+            slopes[id(expr)] = sp.S.One if expr == variable else sp.S.Zero
         elif any(slope is not sp.S.Zero for slope in inner):
             # What is no number (a condition, a range) only records that the variable is in it.
             slopes[id(expr)] = (
                 _chain(expr, inner, variable, slopes) if isinstance(expr, sp.Expr) else sp.S.One
             )
     return [slopes.get(id(expr), sp.S.Zero) if isinstance(expr, sp.Expr) else sp.S.Zero for expr in exprs]
+
+
+def _is_among(expr: sp.Basic, leaves: set[sp.Basic]) -> bool:
+    return isinstance(expr, ARGUMENT_TYPES) and expr in leaves
 
 
 def _chain(expr: sp.Expr, inner: list[sp.Expr], variable: sp.Basic, slopes: dict[int, sp.Expr]) -> sp.Expr:
@@ -37,11 +46,11 @@ def _chain(expr: sp.Expr, inner: list[sp.Expr], variable: sp.Basic, slopes: dict
             return sp.S.Zero
         return sp.Subs(-inner[0] / differentiate([expr.expr], expr.unknown)[0], expr.unknown, expr)
     if isinstance(expr, sp.Subs):
-        return differentiate([expr.expr.subs(list(zip(expr.variables, expr.point, strict=True)))], variable)[
-            0
-        ]
-    if isinstance(expr, sp.Derivative):
-        return differentiate([evaluate_derivative(expr)], variable)[0]
+        replacements = list(zip(expr.variables, expr.point, strict=True))
+        if (worked := expr.expr.subs(replacements)) != expr:
+            return differentiate([worked], variable)[0]
+    if isinstance(expr, sp.Derivative) and (worked := evaluate_derivative(expr)) != expr:
+        return differentiate([worked], variable)[0]
     try:
         return sp.Add(*(_partial(expr, i) * slope for i, slope in enumerate(inner) if slope is not sp.S.Zero))
     except ArgumentIndexError:

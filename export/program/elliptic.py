@@ -1,94 +1,54 @@
-"""Carlson's symmetric forms and Legendre's elliptic integrals, in program form.
+"""Legendre's elliptic integrals, in program form, with the parameter m = k² as in SymPy.
 
-The parameter is m = k², as in SymPy. Each integral is arranged as a sum of terms of one sign, so that
-nothing cancels. Where an integral is not real, the result is NaN.
+An amplitude is some quarter turns, each worth the complete integral, and an angle t in the next quarter,
+with s = sin t and c = cos t. There 1 - m sin² is delta2 = a c² + b s², where (a, b) is (1, 1 - m) in an
+even quarter and (1 - m, 1) in an odd one. Each integral is then a sum of terms of one sign, so nothing
+cancels. Where an integral is not real, the result is NaN.
 """
 
 import math
-from collections.abc import Callable
 
+from export.program.carlson import RC, RD, RF, RJ
 from export.program.nodes import NAN, Node, Op, select
 from export.program.routines import Routine, Writer
 
-_MOST_DUPLICATIONS = 40  # arguments 600 orders of magnitude apart need 16
-_CLOSE = 0.012  # the series, of degree 7, are good to rounding once the arguments are this close
+_SINE_TERMS = 18  # of Taylor's series: 32 digits up to pi/2
 
 
-def _duplicate(w: Writer, x: Node, y: Node, z: Node) -> tuple[Node, Node, Node, Node]:
-    """The three square roots, and Carlson's λ."""
-    rx, ry, rz = (w.let(f"root_{value.value}", Op.SQRT(value)) for value in (x, y, z))
-    return rx, ry, rz, w.let("shift", rx * (ry + rz) + ry * rz)
+def _product_error() -> Routine:
+    w = Writer("product_error", "What rounding takes from the product x y, by Dekker's method.", "x y")
+    halves = []
+    for factor in w.params:
+        scaled = w.let(f"{factor.value}_scaled", (2**27 + 1) * factor)
+        high = w.let(f"{factor.value}_high", scaled - (scaled - factor))
+        halves.append((high, w.let(f"{factor.value}_low", factor - high)))
+    (x, y), ((x_high, x_low), (y_high, y_low)) = w.params, halves
+    return w.returns(x_high * y_high - x * y + x_high * y_low + x_low * y_high + x_low * y_low)
 
 
-def _approach(w: Writer, values: list[Node], shift: Node, spread: Node) -> None:
-    for value in values:
-        w.update(value, 0.25 * value + 0.25 * shift)
-    w.update(spread, 0.25 * spread)
+def _times(w: Writer, name: str, x: tuple[Node, Node], y: tuple[Node, Node]) -> tuple[Node, Node]:
+    """The product of two numbers that are each a sum of two doubles."""
+    return w.let(name, x[0] * y[0]), w.let(
+        f"{name}_low", PRODUCT_ERROR(x[0], y[0]) + x[0] * y[1] + x[1] * y[0]
+    )
 
 
-def _carlson_rf() -> Routine:
-    w = Writer("carlson_rf", "Carlson's integral R_F(x, y, z), by duplication.", "x0 y0 z0")
-    x, y, z = (w.state(name, start) for name, start in zip("xyz", w.params, strict=True))
-    spread = w.state("spread", abs(x - y) + abs(y - z) + abs(z - x))
-    with w.loop(spread > _CLOSE * (x + y + z), _MOST_DUPLICATIONS):
-        _approach(w, [x, y, z], _duplicate(w, x, y, z)[3], spread)
-    mean = w.let("mean", x + ((y - x) + (z - x)) * (1 / 3))
-    inverse = w.let("inverse", 1 / mean)
-    dx, dy = w.let("dx", (mean - x) * inverse), w.let("dy", (mean - y) * inverse)
-    e2, e3 = w.let("e2", dx * dy - (dx + dy) * (dx + dy)), w.let("e3", -dx * dy * (dx + dy))
-    even = w.let("even", e2 * (-1 / 10 + e2 * (1 / 24 - 5 / 208 * e2)))
-    odd = w.let("odd", e3 * (1 / 14 + 3 / 104 * e3 + e2 * (-3 / 44 + 1 / 16 * e2)))
-    leading = w.let("leading", Op.SQRT(inverse))
-    return w.returns(leading + leading * (even + odd))
-
-
-def _third_kind_tail(w: Writer, x: Node, y: Node, z: Node, p: Node) -> Node:
-    """R_J(x, y, z, p) for arguments that are close together."""
-    mean = w.let("mean", p + ((x - p) + (y - p) + (z - p)) * 0.2)
-    dx, dy, dz = (w.let(f"d{value.value}", (mean - value) / mean) for value in (x, y, z))
-    dp, xyz = w.let("dp", -0.5 * (dx + dy + dz)), w.let("xyz", dx * dy * dz)
-    e2 = w.let("e2", dx * dy + dz * (dx + dy) - 3 * dp * dp)
-    e3 = w.let("e3", xyz + dp * (2 * e2 + 4 * dp * dp))
-    e4 = w.let("e4", dp * (2 * xyz + dp * (e2 + 3 * dp * dp)))
-    e5 = w.let("e5", xyz * dp * dp)
-    first = w.let("first", e2 * (-3 / 14 + e2 * (9 / 88 - 1 / 16 * e2 + 45 / 272 * e3)))
-    second = w.let("second", e3 * (1 / 6 - 9 / 52 * e2 + 3 / 40 * e3 - 9 / 68 * e4))
-    third = w.let("third", e4 * (-3 / 22 + 3 / 20 * e2) + e5 * (3 / 26 - 9 / 68 * e2))
-    return (1 + (first + second + third)) / mean / Op.SQRT(mean)
-
-
-def _carlson_rd() -> Routine:
-    w = Writer("carlson_rd", "Carlson's integral R_D(x, y, z), by duplication.", "x0 y0 z0")
-    x, y, z = (w.state(name, start) for name, start in zip("xyz", w.params, strict=True))
-    spread = w.state("spread", abs(x - z) + abs(y - z))
-    weight, total = w.state("weight", 1), w.state("total", 0)
-    with w.loop(spread > _CLOSE * z, _MOST_DUPLICATIONS):
-        _, _, rz, shift = _duplicate(w, x, y, z)
-        w.update(total, total + weight / (rz * (z + shift)))
-        w.update(weight, 0.25 * weight)
-        _approach(w, [x, y, z], shift, spread)
-    return w.returns(3 * total + weight * _third_kind_tail(w, x, y, z, z))
-
-
-def _carlson_rc() -> Routine:
-    w = Writer("carlson_rc", "Carlson's integral R_C(a^2, b^2), in closed form.", "a b")
-    a, b = w.params
-    gap = w.let("gap", Op.SQRT(abs(b - a)) * Op.SQRT(b + a))
-    return w.returns(select(Op.EQ(a, b), 1 / a, select(a < b, Op.ATAN(gap / a), Op.ASINH(gap / b)) / gap))
-
-
-def _carlson_rj() -> Routine:
-    w = Writer("carlson_rj", "Carlson's integral R_J(x, y, z, p) for p > 0, by duplication.", "x0 y0 z0 p0")
-    x, y, z, p = (w.state(name, start) for name, start in zip("xyzp", w.params, strict=True))
-    spread = w.state("spread", abs(x - p) + abs(y - p) + abs(z - p))
-    weight, total = w.state("weight", 1), w.state("total", 0)
-    with w.loop(spread > _CLOSE * p, 15 * _MOST_DUPLICATIONS):  # a large p falls only fourfold a round
-        rx, ry, rz, shift = _duplicate(w, x, y, z)
-        term = w.let("term", CARLSON_RC(p * (rx + ry + rz) + rx * ry * rz, Op.SQRT(p) * (p + shift)))
-        w.update(total, total + weight * term)
-        w.update(weight, 0.25 * weight)
-        _approach(w, [x, y, z, p], shift, spread)
-    return w.returns(3 * total + weight * _third_kind_tail(w, x, y, z, p))
+def _close_to_limit() -> Routine:
+    doc = "1 - m sin(phi)^2 where it nearly vanishes, from a sine of twice the usual digits."
+    w = Writer("one_minus_m_sin2", doc, "phi m")
+    phi, m = w.params
+    square = w.let("square", phi * phi), w.let("square_low", PRODUCT_ERROR(phi, phi))
+    sinc, k = (w.state("sinc", 1), w.state("sinc_low", 0)), w.state("k", 2 * _SINE_TERMS)
+    with w.loop(k > 0, _SINE_TERMS):
+        above, above_low = _times(w, "above", square, sinc)
+        below = w.let("below", k * (k + 1))
+        term = w.let("term", above / below)
+        rest = w.let("rest", above - term * below - PRODUCT_ERROR(term, below) + above_low)
+        w.update(sinc[0], 1 - term)
+        w.update(sinc[1], 1 - sinc[0] - term - rest / below)
+        w.update(k, k - 2)
+    high, low = _times(w, "sine2", square, _times(w, "sinc2", sinc, sinc))
+    return w.returns(1 - m * high - (PRODUCT_ERROR(m, high) + m * low))
 
 
 def _complete_first() -> Routine:
@@ -102,92 +62,121 @@ def _complete_first() -> Routine:
     return w.returns(select(Op.EQ(m, 1), math.inf, math.pi / (a + b)))
 
 
-def _first(s: Node, c: Node, delta2: Node) -> Node:
-    return s * CARLSON_RF(c * c, delta2, 1)
+def _first_kind(s: Node, c: Node, delta2: Node, a: Node) -> Node:
+    return s * RF(a * c * c, delta2, a)
 
 
 def _second_kind() -> Routine:
-    doc = "E(phi | m) for |phi| <= pi/2, from s = sin(phi), c = cos(phi) and delta2 = 1 - m s^2."
-    w = Writer("legendre_e", doc, "s c delta2 m")
-    s, c, delta2, m = w.params
-    c2, delta = w.let("c2", c * c), w.let("delta", Op.SQRT(delta2))
-    negative, large = w.let("negative", m <= 0), w.let("large", m > 1)
-    order = (
-        select(large, 1, c2),
-        select(negative | large, delta2, 1),
-        select(negative, 1, select(large, c2, delta2)),
+    doc = "The integral of sqrt(a cos^2 + b sin^2) up to the angle of sine s and cosine c; g = a - b."
+    w = Writer("legendre_e", doc, "s c delta2 a b g")
+    s, c, delta2, a, b, g = w.params
+    x, delta = w.let("x", a * c * c), w.let("delta", Op.SQRT(delta2))
+    rising, bounded = w.let("rising", g <= 0), w.let("bounded", b < 0)
+    y, z = (
+        w.let("y", select(rising | bounded, delta2, a)),
+        w.let("z", select(rising, a, select(bounded, x, delta2))),
     )
-    rd = w.let("rd", CARLSON_RD(*order))
-    factor = w.let("factor", select(negative, -m, select(large, m - 1, m * (1 - m))))
-    f = w.let("f", _first(s, c, delta2))
-    rest = w.let("rest", select(negative, f, select(large, s * delta / c, (1 - m) * f + m * s * c / delta)))
-    return w.returns(select(Op.EQ(m, 1), s, rest + factor * s * s * rd * s / 3))
+    factor = w.let("factor", select(rising, -g * a, select(bounded, -b, g * b)))
+    second = w.let("second", factor * s * s * RD(select(bounded, a, x), y, z) * s / 3)
+    first = w.let("first", _first_kind(s, c, delta2, a))
+    rest = w.let(
+        "rest", select(rising, a * first, select(bounded, s * delta / c, b * first + g * s * c / delta))
+    )
+    return w.returns(select(Op.EQ(b, 0), s, select(Op.EQ(a, 0), s * s / (1 + c), rest + second)))
 
 
 def _third_kind() -> Routine:
-    doc = "Pi(n; phi | m) from s = sin(phi), c = cos(phi) >= 0, delta2 = 1 - m s^2 and p = 1 - n s^2."
-    w = Writer("legendre_pi", doc, "s c delta2 p n m")
-    s, c, delta2, p, n, m = w.params
-    f = w.let("f", _first(s, c, delta2))
-    # A negative n is exchanged for (m - n)/(1 - n), whose terms do not cancel.
-    negative, ratio = w.let("negative", n < 0), w.let("ratio", (1 - m) / (1 - n))
-    q = w.let("q", select(negative, c * c + ratio * s * s, p))
-    rj = w.let("rj", CARLSON_RJ(c * c, delta2, 1, q) * s / 3)
-    rc = w.let("rc", s * c * CARLSON_RC(Op.SQRT(delta2), Op.SQRT(p * q)))
-    value = w.let(
-        "value", select(negative, (f - n * (ratio * s * s * rj + rc)) / (1 - n), f + n * s * s * rj)
-    )
-    return w.returns(select(p > 0, value, select(Op.EQ(p, 0), s * math.inf, NAN)))
+    doc = "The integral of 1/(p sqrt(delta2)), with p = u cos^2 + v sin^2, up to sine s and cosine c; h = u - v."
+    w = Writer("legendre_pi", doc, "s c delta2 p a b u v h")
+    s, c, delta2, p, a, b, u, v, h = w.params
+    first = w.let("first", _first_kind(s, c, delta2, a))
+    # A negative characteristic is exchanged for one whose terms do not cancel.
+    negative = w.let("negative", h < 0)
+    factor = w.let("factor", select(negative, b * u / v, a))
+    q = w.let("q", select(negative, a * c * c + factor * s * s, a * (p / u)))
+    third = w.let("third", factor * s * s * RJ(a * c * c, delta2, a, q) * s / 3)
+    circular = w.let("circular", select(negative, s * c * RC(Op.SQRT(delta2), Op.SQRT(p / u * q)), 0))
+    value = w.let("value", (first + abs(h) / u * (third + circular)) / select(negative, v, u))
+    return w.returns(select(p > 0, value, select(Op.EQ(p, 0), math.inf, NAN)))
 
 
 def _complete_second() -> Routine:
     w = Writer("elliptic_e_complete", "The complete elliptic integral E(m).", "m")
     (m,) = w.params
-    return w.returns(select(Op.EQ(m, -math.inf), math.inf, LEGENDRE_E(1, 0, 1 - m, m)))
+    return w.returns(select(Op.EQ(m, -math.inf), math.inf, LEGENDRE_E(1, 0, 1 - m, 1, 1 - m, m)))
 
 
 def _complete_third() -> Routine:
     w = Writer("elliptic_pi_complete", "The complete elliptic integral Pi(n | m).", "n m")
     n, m = w.params
-    return w.returns(select(Op.EQ(m, 1) & (n <= 1), math.inf, LEGENDRE_PI(1, 0, 1 - m, 1 - n, n, m)))
+    value = w.let("value", LEGENDRE_PI(1, 0, 1 - m, 1 - n, 1, 1 - m, 1, 1 - n, n))
+    limit = select(Op.EQ(m, 1), math.inf, select(Op.EQ(Op.MIN(n, m), -math.inf), 0, value))
+    return w.returns(select(Op.MAX(n, m) <= 1, limit, NAN))
 
 
-def _one_minus() -> Routine:
-    w = Writer("one_minus_m_sin2", "1 - m sin(phi)^2, from s = sin(phi) and c = cos(phi).", "m s c")
-    m, s, c = w.params
-    return w.returns(c * c + (1 - m) * s * s)
+class _Quarter:
+    """The start of a routine of an amplitude: which quarter it lies in, and where."""
+
+    def __init__(self, name: str, title: str, params: str) -> None:
+        self.w = w = Writer(name, f"The incomplete elliptic integral {title}.", params)
+        self.phi = phi = w.params[-2]
+        sine, cosine = w.let("sine", Op.SIN(abs(phi))), w.let("cosine", Op.COS(abs(phi)))
+        self.odd = odd = w.let("odd", sine * cosine < 0)
+        self.s, self.c = (
+            w.let("s", abs(select(odd, cosine, sine))),
+            w.let("c", abs(select(odd, sine, cosine))),
+        )
+        parity = w.let("parity", select(odd, 1, 0))
+        self.count = w.let("quarters", 2 * Op.FLOOR(abs(phi) * (1 / math.pi) - 0.5 * parity + 0.25) + parity)
+
+    def one_minus(self, names: str, m: Node) -> tuple[Node, Node, Node]:
+        """1 - m sin² at the start and at the end of the quarter, and at the amplitude."""
+        w, s, c, (start, end, here) = self.w, self.s, self.c, names.split()
+        a, b = w.let(start, select(self.odd, 1 - m, 1)), w.let(end, select(self.odd, 1, 1 - m))
+        rough = w.let(f"{here}_rough", a * c * c + b * s * s)
+        cancels = (b < 0) & (abs(rough) < 0.8 * c * c)
+        return a, b, w.let(here, select(cancels, CLOSE_TO_LIMIT(self.phi, m), rough))
+
+    def signed(self, m: Node) -> Node:
+        """The start less the end, unrounded."""
+        return select(self.odd, -m, m)
+
+    def returns(self, part: Node, complete: Node) -> Routine:
+        w = self.w
+        within = w.let("within", part)
+        whole = w.let("whole", select(Op.EQ(self.count, 0), 0, self.count * complete))
+        return w.returns(Op.SIGN(self.phi) * select(Op.EQ(whole, math.inf), whole, whole + within))
 
 
-def _incomplete(name: str, title: str, params: str, part: Callable[..., Node], complete: Routine) -> Routine:
-    """Any amplitude: the part within a quarter turn, and the complete one for each half turn."""
-    w = Writer(name, f"The incomplete elliptic integral {title}.", params)
-    *n, phi, m = w.params
-    cosine = w.let("cosine", Op.COS(phi))
-    s, c = w.let("s", Op.SIGN(cosine) * Op.SIN(phi)), w.let("c", abs(cosine))
-    # The sine settles on which side of an odd multiple of pi/2 the amplitude lies.
-    turns = w.let("turns", Op.FLOOR(phi * (1 / math.pi) + 0.5 - 0.25 * s))
-    delta2 = w.let("delta2", ONE_MINUS(m, s, c))
-    value = w.let("part", part(s, c, delta2, *n, m))
-    whole = select(Op.EQ(turns, 0), value, value + 2 * turns * complete(*n, m))
-    return w.returns(select(Op.EQ(abs(phi), math.inf), phi * complete(*n, m), whole))
+def _incomplete_first() -> Routine:
+    quarter = _Quarter("elliptic_f", "F(phi | m)", "phi m")
+    _, m = quarter.w.params
+    a, _, delta2 = quarter.one_minus("a b delta2", m)
+    return quarter.returns(_first_kind(quarter.s, quarter.c, delta2, a), K(m))
 
 
-CARLSON_RF = _carlson_rf()
-CARLSON_RD = _carlson_rd()
-CARLSON_RC = _carlson_rc()
-CARLSON_RJ = _carlson_rj()
-ONE_MINUS = _one_minus()
+def _incomplete_second() -> Routine:
+    quarter = _Quarter("elliptic_e", "E(phi | m)", "phi m")
+    _, m = quarter.w.params
+    a, b, delta2 = quarter.one_minus("a b delta2", m)
+    return quarter.returns(LEGENDRE_E(quarter.s, quarter.c, delta2, a, b, quarter.signed(m)), COMPLETE_E(m))
+
+
+def _incomplete_third() -> Routine:
+    quarter = _Quarter("elliptic_pi", "Pi(n; phi | m)", "n phi m")
+    n, _, m = quarter.w.params
+    (a, b, delta2), (u, v, p) = quarter.one_minus("a b delta2", m), quarter.one_minus("u v p", n)
+    part = LEGENDRE_PI(quarter.s, quarter.c, delta2, p, a, b, u, v, quarter.signed(n))
+    return quarter.returns(part, COMPLETE_PI(n, m))
+
+
+PRODUCT_ERROR = _product_error()
+CLOSE_TO_LIMIT = _close_to_limit()
 LEGENDRE_E = _second_kind()
 LEGENDRE_PI = _third_kind()
 K = _complete_first()
 COMPLETE_E = _complete_second()
 COMPLETE_PI = _complete_third()
-F = _incomplete("elliptic_f", "F(phi | m)", "phi m", lambda s, c, d, m: _first(s, c, d), K)
-E = _incomplete("elliptic_e", "E(phi | m)", "phi m", lambda s, c, d, m: LEGENDRE_E(s, c, d, m), COMPLETE_E)
-PI = _incomplete(
-    "elliptic_pi",
-    "Pi(n; phi | m)",
-    "n phi m",
-    lambda s, c, d, n, m: LEGENDRE_PI(s, c, d, ONE_MINUS(n, s, c), n, m),
-    COMPLETE_PI,
-)
+F = _incomplete_first()
+E = _incomplete_second()
+PI = _incomplete_third()

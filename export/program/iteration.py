@@ -8,6 +8,8 @@ from export.program.routines import Routine, Writer
 
 MOST_TERMS = 100_000_000
 _MOST_ROUNDS = 2500  # halving alone gets from the largest double to the smallest in 2,100
+_MOST_SERIES_TERMS = 20_000
+_QUIET_TERMS = 8  # in a row, as single terms may vanish by chance
 _FAR = 1e300  # stands in for an infinite end
 
 
@@ -88,6 +90,25 @@ def accumulator(name: str, term: Routine, op: Op) -> Routine:
         w.update(k, k + 1)
     inverse = -total if op is Op.ADD else 1 / total
     return w.returns(select(countable, select(forward, total, inverse), NAN), _symbols_of_rest(term))
+
+
+def series(name: str, term: Routine) -> Routine:
+    """The sum to infinity of terms that decay at least geometrically; NaN if they do not settle in time."""
+    doc = f"The sum of {term.name} from first on, until its terms no longer matter."
+    w = Writer(name, doc, " ".join(["first", *term.params[1:]]))
+    first, *rest = w.params
+    k, total, quiet = w.state("k", first), w.state("total", 0), w.state("quiet", 0)
+    with w.loop((quiet < _QUIET_TERMS) & ~is_nan(total), _MOST_SERIES_TERMS):
+        raw = w.let("raw", term(k, *rest))
+        # Far out, a vanishing term may be the ratio of two overflows.
+        value = w.let(
+            "value",
+            select(is_nan(raw) & ((quiet > 0) | (Op.EQ(total, 0) & (k > first + _QUIET_TERMS))), 0, raw),
+        )
+        w.update(total, total + value)
+        w.update(quiet, select(abs(value) < 1e-18 * abs(total), quiet + 1, 0))
+        w.update(k, k + 1)
+    return w.returns(select((quiet > 0) | Op.EQ(total, 0), total, NAN), _symbols_of_rest(term))
 
 
 def _symbols_of_rest(routine: Routine) -> dict[str, object]:

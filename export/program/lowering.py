@@ -6,8 +6,9 @@ A step that needs a lowered part yields that part and its scope, and is sent the
 from __future__ import annotations
 
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -17,16 +18,23 @@ from sympy.core.relational import Relational
 from export.errors import ExportError
 from export.program import rewrites
 from export.program.algebra import LARGEST_PRODUCT_POWER, Term, principal_cube_root, product, total
-from export.program.derivatives import evaluate_derivative
+from export.program.derivatives import ARGUMENT_TYPES, evaluate_derivative
 from export.program.functions import ANALYTIC, CONNECTIVES, REAL
-from export.program.iteration import MOST_TERMS, accumulator, root_finder
+from export.program.iteration import MOST_TERMS, accumulator, root_finder, series
 from export.program.nodes import NAN, Foreign, Node, Op, bottom_up, const, make, select, var
 from export.program.routines import Program, Routine
 from export.program.schedule import hoist, schedule
-from export.program.signature import ARGUMENT_TYPES, read_arguments, read_outputs
+from export.program.signature import read_arguments, read_outputs
 from export.root import Root
 
 _MOST_TERMS_WRITTEN_OUT = 128
+# By what is asked for, and the number of its ends.
+_ITERATIONS: dict[tuple[str, int], Callable[[str, Routine], Routine]] = {
+    ("root", 2): root_finder,
+    ("sum", 1): series,
+    ("sum", 2): partial(accumulator, op=Op.ADD),
+    ("product", 2): partial(accumulator, op=Op.MUL),
+}
 
 Result = TypeVar("Result")
 Steps = Generator[tuple[sp.Basic, "Scope"], Node, Result]
@@ -48,19 +56,22 @@ class Scope:
         return Scope({**self.values, **values}, self.rewrite)
 
 
-def lower(exprs: Any, args: Any, *, gradient: bool = False, complex_values: bool = False) -> Program:
+def lower(
+    exprs: Any, args: Any, *, gradient: bool = False, complex_values: bool = False, sums_series: bool = True
+) -> Program:
     """The program for an expression, a matrix, or a list of them.
 
     With `gradient`, each output's derivatives follow the outputs, with one more axis for the arguments.
     With `complex_values`, constants may be complex, and what is written for reals alone is left foreign.
+    Without `sums_series`, every infinite sum is left foreign.
     """
     outputs, symbols = read_outputs(exprs), read_arguments(args)
     names = {f"arg{index}": symbol for index, symbol in enumerate(symbols)}
-    lowering = _Lowering(names, complex_values)
+    lowering = _Lowering(names, complex_values, sums_series and not complex_values)
     scope = Scope({symbol: var(name) for name, symbol in names.items()}, rewrite=not complex_values)
     try:
         if gradient:
-            outputs += tuple(output.derivative(symbols) for output in outputs)
+            outputs += tuple(output.derivative(symbols, symbols) for output in outputs)
         results = [_as_number(lowering.run(entry, scope)) for output in outputs for entry in output.entries]
     except RecursionError:
         raise ExportError("the expression is nested too deeply for SymPy; compute it in parts") from None
@@ -79,14 +90,14 @@ def _as_truth(node: Node) -> Node:
 
 
 class _Lowering:
-    def __init__(self, names: Mapping[str, sp.Basic], complex_values: bool) -> None:
+    def __init__(self, names: Mapping[str, sp.Basic], complex_values: bool, sums_series: bool) -> None:
         self.exact: dict[float, sp.Expr] = {}
         self._symbols = {var(name): symbol for name, symbol in names.items()}
-        self._complex = complex_values
+        self._complex, self._sums_series = complex_values, sums_series
         self._functions = ANALYTIC if complex_values else ANALYTIC | REAL
         self._constants: dict[sp.Expr, Node] = {}
         self._constancy: dict[int, tuple[sp.Basic, bool]] = {}
-        self._routines: dict[tuple[str, Node], Routine] = {}
+        self._routines: dict[tuple[str, int, Node], Routine] = {}
 
     def run(self, expr: sp.Basic, scope: Scope) -> Node:
         stack = [(expr, scope, self._lower(expr, scope))]
@@ -137,7 +148,7 @@ class _Lowering:
             return node
         if isinstance(expr, Root) and not self._complex:
             return (yield from self._iterate("root", expr.expr, expr.unknown, expr.bracket, scope))
-        if isinstance(expr, sp.Sum | sp.Product) and not expr.limits[-1].has(sp.oo, -sp.oo):
+        if isinstance(expr, sp.Sum | sp.Product):
             return (yield from self._series(expr, scope))
         if isinstance(expr, sp.factorial):
             return (yield sp.gamma(expr.args[0] + 1, evaluate=False), scope)
@@ -251,7 +262,13 @@ class _Lowering:
         term = expr.func(expr.function, *inner) if inner else expr.function
         kind, combine = ("sum", sp.Add) if isinstance(expr, sp.Sum) else ("product", sp.Mul)
         count = last - first + 1
-        if count.is_Integer and 0 <= count <= _MOST_TERMS_WRITTEN_OUT:
+        if expr.limits[-1].has(sp.oo, -sp.oo):
+            if self._sums_series and last is sp.oo and first is not -sp.oo and _decays_fast(expr):
+                return (yield from self._iterate(kind, term, index, [first], scope))
+            return (yield from self._foreign(expr, scope))
+        # Only the innermost of nested sums is written out, unless their indices select arguments.
+        is_flat = not term.has(sp.Sum, sp.Product) or term.has(sp.Indexed)
+        if count.is_Integer and 0 <= count <= _MOST_TERMS_WRITTEN_OUT and is_flat:
             return (yield combine(*(term.subs(index, first + k) for k in range(count))), scope)
         if count.is_Integer and abs(count) > MOST_TERMS:
             raise ExportError(f"a {kind} of {count} terms is too long; the limit is {MOST_TERMS:,}")
@@ -264,18 +281,15 @@ class _Lowering:
         variable = var(f"bound{len(self._symbols)}")
         self._symbols[variable] = symbol
         inner, parts = hoist((yield body, scope.binding({symbol: variable})), variable)
-        if (kind, inner) not in self._routines:
-            number = 1 + sum(other == kind for other, _ in self._routines)
+        key = kind, len(ends), inner
+        if key not in self._routines:
+            number = 1 + sum(other[0] == kind for other in self._routines)
             params = {"at": variable} | {f"p{i}": part for i, part in enumerate(parts, 1)}
             symbols = {name: self._symbols[node] for name, node in params.items() if node in self._symbols}
             name, role = f"{kind}{number}", "residual" if kind == "root" else "term"
             called = schedule(f"{name}_{role}", f"The {role} of {name}.", list(params), [inner], symbols)
-            self._routines[kind, inner] = (
-                root_finder(name, called)
-                if kind == "root"
-                else accumulator(name, called, Op.ADD if kind == "sum" else Op.MUL)
-            )
-        return self._routines[kind, inner](*(yield from self._each(ends, scope)), *parts)
+            self._routines[key] = _ITERATIONS[kind, len(ends)](name, called)
+        return self._routines[key](*(yield from self._each(ends, scope)), *parts)
 
     def _foreign(self, expr: sp.Basic, scope: Scope) -> Steps[Node]:
         name = type(expr).__name__
@@ -300,8 +314,20 @@ class _Lowering:
         return make(Op.FOREIGN, tuple((yield from self._each(params, scope))), Foreign(name, expr, params))
 
 
+def _decays_fast(series: sp.Expr) -> bool:
+    """Whether the index of a sum stands where it can make the terms fall geometrically."""
+    if not isinstance(series, sp.Sum):
+        return False
+    index, term = series.limits[-1][0], series.function
+    growing = term.atoms(sp.exp, sp.sinh, sp.cosh, sp.sech, sp.csch, sp.factorial, sp.gamma)
+    growing |= {power.exp for power in term.atoms(sp.Pow) if power.base != -1}
+    return any(part.has(index) for part in growing)
+
+
 def _rounded(expr: sp.Expr) -> complex:
     value = expr.evalf(30)
+    if value.has(sp.Function):  # left unevaluated
+        value = expr.doit().evalf(30)
     if value is sp.zoo or value is sp.nan:
         return complex(math.nan)
     real, imaginary = value.as_real_imag()

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from export.errors import ExportError
-from export.program.derivatives import differentiate
-
-ARGUMENT_TYPES = (sp.Symbol, AppliedUndef, sp.Derivative, sp.Indexed)
+from export.program.derivatives import ARGUMENT_TYPES, differentiate
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,9 +19,9 @@ class Output:
     entries: tuple[sp.Basic, ...]
     shape: tuple[int, ...]
 
-    def derivative(self, variables: Sequence[sp.Basic]) -> "Output":
-        """One more axis, the last, for the variables."""
-        columns = [differentiate(self.entries, variable) for variable in variables]
+    def derivative(self, variables: Sequence[sp.Basic], args: Sequence[sp.Basic]) -> "Output":
+        """One more axis, the last, for the variables among the arguments."""
+        columns = [differentiate(self.entries, variable, args) for variable in variables]
         entries = tuple(entry for row in zip(*columns, strict=True) for entry in row)
         return Output(entries, (*self.shape, len(variables)))
 

@@ -7,6 +7,7 @@ from export.numeric.elementary.coefficients import COSH, EXP, LN2, SINH, TANH
 from export.numeric.vectors import Real
 
 _NORMAL = 708.0  # below it in size, exp(x) is a normal number
+_SATURATED = 19.07  # above it, tanh(x) rounds to 1
 
 
 def _reduce(x: Real, unit: float = 1.0) -> tuple[Real, Real, Real]:
@@ -64,8 +65,14 @@ def cosh(x: Real) -> Real:
 
 
 def tanh(x: Real) -> Real:
+    a = abs(x)
+    unsaturated = a.compare("ult", _SATURATED)
+    return x.body.patch(unsaturated, [x.body.real(1)], lambda: [_tanh(a)], rare=False)[0].with_sign_of(x)
+
+
+def _tanh(a: Real) -> Real:
     """The addition formula, with tanh(k ln 2 / 2) = (2^k - 1)/(2^k + 1), and one step on its residual."""
-    rounded, exact, small = _reduce(abs(x).at_most(20), 0.5)
+    rounded, exact, small = _reduce(a, 0.5)
     r = exact + small
     z = r * r
     t = exact + mad(r * z, polynomial(z, TANH), small)
@@ -74,4 +81,4 @@ def tanh(x: Real) -> Real:
     inverse = 1 / mad(below, t, above)
     rough = mad(above, t, below) * inverse
     residual = fma(t, fma(-rough, below, above), fma(-rough, above, below))
-    return mad(residual, inverse, rough).with_sign_of(x)
+    return mad(residual, inverse, rough)
