@@ -1,4 +1,4 @@
-"""Arithmetic on truncated series in a small positive t, with fractional and negative powers and with log t."""
+"""Arithmetic on truncated series in a small positive t, with any real powers and with log t."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -6,13 +6,17 @@ from functools import reduce
 from itertools import count
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
-from derive.checker.entailment.algebra import normal
+from derive.checker.entailment.algebra import factors, linear_parts, normal
 from derive.checker.values import Unsupported, check_time
 from export.root import Root
 
 LOG_T = sp.Dummy("log_t", negative=True)
 _MAX_TERMS = 80
+_ANALYTIC_MODULES = tuple(
+    f"sympy.functions.{name}" for name in ("special", "elementary.trigonometric", "elementary.hyperbolic")
+)
 
 
 class TooShort(Exception):
@@ -141,16 +145,16 @@ class Expander:
 
     def _function(self, expr: sp.Expr) -> Series:
         """Taylor's theorem in one argument; the coefficients are expanded in the others."""
-        smooth = isinstance(expr, sp.Function) and not isinstance(expr, sp.Piecewise)
-        if not smooth or not type(expr).__module__.startswith(("sympy.functions.special", *_SMOOTH_MODULES)):
-            if not isinstance(expr, sp.core.function.AppliedUndef):
-                raise Unsupported(f"{expr.func.__name__} has no Taylor series here")
-        place = next(at for at, each in enumerate(expr.args) if self.t in each.free_symbols)
-        if not isinstance(expr.args[place], sp.Expr) or isinstance(expr, sp.Heaviside | sp.DiracDelta):
+        slots = [each for each in expr.args if self.t in each.free_symbols]
+        if isinstance(expr, sp.Integral) and len(expr.limits) == 1 and slots == [expr.limits[0]]:
+            slots = [end for end in expr.limits[0][1:] if self.t in end.free_symbols]
+        elif not _is_analytic(expr):
+            slots = []
+        if not slots or not all(isinstance(slot, sp.Expr) for slot in slots):
             raise Unsupported(f"{expr.func.__name__} has no Taylor series here")
-        argument, u = self.of(expr.args[place]), sp.Dummy("u")
+        argument, u = self.of(slots[0]), sp.Dummy("u")
         start = self._start(argument)
-        derivatives = [expr.func(*expr.args[:place], u, *expr.args[place + 1 :])]
+        derivatives = [expr.func(*(_with_slot(each, slots[0], u) for each in expr.args))]
 
         def coefficient(n: int) -> Series:
             if n:
@@ -161,19 +165,41 @@ class Expander:
 
     def _root(self, root: Root) -> Series:
         """Implicit differentiation, as an iteration that gains a term each round."""
-        start = root.subs(self.t, 0)
+        start = _explicit(root.subs(self.t, 0))
         slope = root.expr.diff(root.unknown).subs(self.t, 0).subs(root.unknown, start)
         if not _constant(slope).terms or self.vanishes(slope):
             raise Unsupported("the root is not simple at the point")
-        stand_in, guess = sp.Dummy("root", real=True), sp.S.Zero
-        slope = slope.subs(start, stand_in)
+        # A root that is not explicit gets a name, which keeps it out of the arithmetic.
+        stand_in, guess = sp.Dummy("root", real=True) if isinstance(start, Root) else start, sp.S.Zero
+        slope = slope.xreplace({start: stand_in})
         for _ in range(_MAX_TERMS):
             residual = self.of(root.expr.subs(root.unknown, stand_in + guess)).beyond(0)
             if residual.lowest >= min(self.length, residual.reach):
                 found = self.of(stand_in + guess) + Series({}, residual.lowest)
-                return Series({p: a.subs(stand_in, start) for p, a in found.terms.items()}, found.reach)
+                return Series({p: a.xreplace({stand_in: start}) for p, a in found.terms.items()}, found.reach)
             guess -= residual.terms[residual.lowest] / slope * self.t**residual.lowest
         raise Unsupported("the series needs too many terms")
 
 
-_SMOOTH_MODULES = tuple(f"sympy.functions.elementary.{name}" for name in ("trigonometric", "hyperbolic"))
+def _explicit(root: Root) -> sp.Expr:
+    """The root's value, where a linear factor of its equation gives one that lies in the bracket."""
+    low, high = root.bracket
+    for factor in factors(root.expr) or ():
+        for kernel, slope, rest in linear_parts(factor):
+            value = -rest / slope
+            inside = (value - low).is_nonnegative and (high - value).is_nonnegative
+            if kernel == root.unknown and inside and not value.has(kernel):
+                return value
+    return root
+
+
+def _with_slot(argument: sp.Basic, slot: sp.Expr, variable: sp.Symbol) -> sp.Basic:
+    if isinstance(argument, sp.Tuple):
+        return sp.Tuple(*(_with_slot(each, slot, variable) for each in argument))
+    return variable if argument == slot else argument
+
+
+def _is_analytic(expr: sp.Expr) -> bool:
+    if isinstance(expr, sp.Heaviside | sp.DiracDelta | sp.SingularityFunction | sp.KroneckerDelta):
+        return False
+    return isinstance(expr, AppliedUndef) or (type(expr).__module__ or "").startswith(_ANALYTIC_MODULES)

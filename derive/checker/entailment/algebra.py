@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from flint import fmpz, fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, fmpz_mpoly_vec
 from sympy.core.function import AppliedUndef
 
 from export.root import Root
@@ -74,8 +74,17 @@ class Ring:
         )
 
     def factored(self, polynomial: Polynomial) -> sp.Expr:
-        content, parts = polynomial.factor()
+        content, parts = _factor(polynomial)
         return sp.Mul(int(content), *(self.expr(part) ** int(power) for part, power in parts))
+
+
+def _factor(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
+    try:
+        return polynomial.factor()  # type: ignore[no-any-return]
+    except OverflowError:  # python-flint cannot sort integer factors whose coefficients are long
+        whole = polynomial.context()
+        content, parts = fmpq_mpoly_ctx.get(whole.names(), "degrevlex").from_dict(polynomial.to_dict()).factor()
+        return content.p, [(whole.from_dict({m: c.p for m, c in part.terms()}), n) for part, n in parts]
 
 
 @lru_cache(maxsize=4096)
@@ -133,7 +142,7 @@ def factors(expr: sp.Expr) -> tuple[sp.Expr, ...] | None:
     expr = _with_normal_arguments(expr)
     ring = Ring([expr])
     top, _ = ring.fraction(expr)
-    parts = [] if top.is_zero() else [ring.expr(part) for part, _ in top.factor()[1]]
+    parts = [] if top.is_zero() else [ring.expr(part) for part, _ in _factor(top)[1]]
     if top.is_zero() or 0 in parts:
         return None
     return tuple(part for part in parts if not part.is_Rational)
@@ -191,7 +200,7 @@ def contradictory(zero: Sequence[sp.Expr], nonzero: Sequence[sp.Expr]) -> bool:
     ring = Ring([*zero, *nonzero, *relations])
     product = ring.spare
     for expr in nonzero:
-        for part, _ in ring.fraction(expr)[0].factor()[1]:
+        for part, _ in _factor(ring.fraction(expr)[0])[1]:
             product *= part
         if len(product) > _BASIS_LIMITS[1]:
             return False

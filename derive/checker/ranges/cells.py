@@ -67,7 +67,7 @@ class Box:
         if edges:
             weights = [width * (axis in edges) for axis, width in enumerate(widths)]
         else:
-            weights = found.culprit.weights(1) if found.culprit else found.model.weights(2)
+            weights = found.blame or found.model.weights(2)
         # Every fourth cut goes by width alone, so that no poor guess can stall the search.
         weights = weights[: len(widths)] if self.depth % 4 < 3 and any(weights[: len(widths)]) else widths
         axis = weights.index(max(weights))

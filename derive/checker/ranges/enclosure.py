@@ -75,8 +75,8 @@ class Enclosure:
     model: Model
     # Whether nothing on the way was unbounded.
     regular: bool = True
-    # The argument of the first function that was too wide to expand.
-    culprit: Model | None = None
+    # How much each variable is to blame for the first part that was too wide to expand.
+    blame: list[float] | None = None
 
 
 class _Fork(Exception):
@@ -90,25 +90,25 @@ def enclose(expr: sp.Expr, scope: Scope, home: Space, panels: int = 16) -> Enclo
     Raises `Undefined` if the expression is real nowhere in the box. `panels` is the effort for an integral.
     """
     pending: list[dict[Hashable, int]] = [{}]
-    spans, culprit, regular = [], None, True
+    spans, blame, regular = [], None, True
     while pending:
         run = _Run(dict(scope), home, pending.pop(), panels)
         try:
             model = run.of(expr)
         except _Fork as fork:
             pending += [run.signs | {fork.key: sign} for sign in fork.signs]
-            culprit = culprit or run.culprit
+            blame = blame or run.blame
             if len(pending) + len(spans) > _MAX_BRANCHES:
-                return Enclosure(home.interval(EVERYTHING), False, culprit)
+                return Enclosure(home.interval(EVERYTHING), False, blame)
         except Undefined:
             if not (pending or spans):
                 raise
         else:
             if not run.signs:
-                return Enclosure(model, run.regular, run.culprit)
-            spans.append(model.tight())
+                return Enclosure(model, run.regular, run.blame)
+            spans.append(reduce(Span.within, map(model.where_not_negative, run.walls), model.tight()))
             regular = regular and run.regular
-    return Enclosure(home.interval(Span.around(*(end for span in spans for end in span))), regular, culprit)
+    return Enclosure(home.interval(Span.around(*(end for span in spans for end in span))), regular, blame)
 
 
 @lru_cache(maxsize=1024)
@@ -138,16 +138,18 @@ class _Run:
         self.scope, self.space, self.signs, self.panels = scope, home, signs, panels
         self.known = dict(scope)
         self.regular = True
-        self.culprit: Model | None = None
+        self.blame: list[float] | None = None
+        # Each is not negative wherever the signs chosen are the true ones.
+        self.walls: list[Model] = []
 
     def of(self, expr: sp.Expr) -> Model:
         model = self.known.get(expr)
         if model is None:
             model = self.known[expr] = self.compute(expr)
             self.regular = self.regular and model.span.bounded
-            if model.is_constant and self.culprit is None and not expr.is_Add:
+            if model.is_constant and self.blame is None and not expr.is_Add:
                 varying = (self.known.get(argument) for argument in expr.args)
-                self.culprit = next((each for each in varying if each and not each.is_constant), None)
+                self.blame = next((each.weights(1) for each in varying if each and not each.is_constant), None)
         return model
 
     def compute(self, expr: sp.Expr) -> Model:
@@ -197,7 +199,7 @@ class _Run:
             exponent = reduce(operator.add, logarithms.values())
             models.append(EXP(exponent))
             if models[-1].is_constant and not exponent.is_constant:
-                self.culprit = self.culprit or exponent
+                self.blame = self.blame or exponent.weights(1)
         return reduce(operator.mul, models)
 
     def logarithm(self, expr: sp.Expr) -> Model | None:
@@ -218,9 +220,11 @@ class _Run:
         signs = [sign for sign in signs if sign or not continuous] or [1]
         key = (gap, str(offset), continuous)
         if len(signs) > 1 and key not in self.signs:
-            self.culprit = model
+            self.blame = model.weights(1)
             raise _Fork(key, signs)
         sign = self.signs.get(key, signs[0])
+        if len(signs) > 1:
+            self.walls += [model * side for side in (1, -1) if side * sign >= 0]
         side = Span(ZERO if sign >= 0 else -INFINITY, ZERO if sign <= 0 else INFINITY)
         if offset == 0 and sign in signs:
             self.known[gap] = model.within(side) if sign else self.space.constant(0)
@@ -291,19 +295,22 @@ class _Run:
         start = _root_value(expr, centre).mid()
         slope = value_of(expr.expr.diff(expr.unknown), centre | {expr.unknown: start}).mid()
         guess = self.space.constant(start)
+        before = INFINITY
         for _ in range(self.space.order + 1):
             residual = self.nested(expr.expr, expr.unknown, guess)
-            self.culprit = self.culprit or residual.culprit
             step = residual.model * (1 / slope)
-            if step.poly is None or not step.span.bounded:
+            size = step.span.size.high
+            if step.poly is None or not size < before:
+                self.blame = self.blame or residual.blame or step.weights(2)
                 return None
-            guess = (guess - step).middle
-            if step.span.size.high < 4 * step.slack:
+            guess, before = (guess - step).middle, size
+            if size < 3 * step.slack:
                 break
-        for margin in (step.span.size.high * factor + abs(start) * 1e-30 for factor in (2, 6)):
+        for margin in (size * factor + abs(start) * 1e-30 for factor in (1.5, 5)):
             above, below = (self.nested(expr.expr, expr.unknown, guess + side) for side in (margin, -margin))
             if (above.model * slope).span.low > 0 > (below.model * slope).span.high:
                 return guess + error(margin)
+        self.blame = self.blame or residual.blame or guess.weights(2)
         return None
 
     def integral(self, expr: sp.Integral) -> Model:

@@ -31,7 +31,7 @@ class Smooth:
         if reach.low > reach.high:
             raise Undefined("not real")
         span, home = self.over(reach).within(self.image), argument.space
-        if argument.is_constant or not (reach.bounded and span.bounded):
+        if argument.is_constant or not (self.highest_order and reach.bounded and span.bounded):
             return home.interval(span)
         centre, order = reach.ball.mid(), min(home.order, self.highest_order)
         terms = self.coefficients(centre, order + 1)

@@ -6,7 +6,8 @@ on a wide box and the only one beside a pole or a branch point.
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from itertools import product
+from itertools import accumulate, product
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import arb, arb_poly
@@ -23,9 +24,11 @@ class Span(NamedTuple):
     @staticmethod
     def around(*balls: arb) -> "Span":
         """The least interval that holds the balls; everything if one of them is NaN."""
-        if any(ball.is_nan() or not (ball.is_finite() or ball.is_exact()) for ball in balls):
+        if not all(map(arb.is_finite, balls)) and any(
+            ball.is_nan() or not (ball.is_finite() or ball.is_exact()) for ball in balls
+        ):
             return EVERYTHING
-        return Span(min(ball.lower() for ball in balls), max(ball.upper() for ball in balls))
+        return Span(min(map(arb.lower, balls)), max(map(arb.upper, balls)))
 
     @property
     def bounded(self) -> bool:
@@ -44,6 +47,8 @@ class Span(NamedTuple):
         return Span((self.low + other.low).lower(), (self.high + other.high).upper())
 
     def times(self, other: "Span") -> "Span":
+        if self.low > 0 and other.low > 0:
+            return Span((self.low * other.low).lower(), (self.high * other.high).upper())
         return Span.around(*(ZERO if a.is_zero() or b.is_zero() else a * b for a in self for b in other))
 
     def within(self, other: "Span") -> "Span":
@@ -69,13 +74,23 @@ class Space:
         for powers in product(range(base), repeat=dimensions):
             if sum(powers) < base:
                 self.layers[sum(powers)][sum(map(int.__mul__, powers, self.steps))] = powers
+        self.flat = [ZERO] * self.order
+
+    def norms(self, poly: arb_poly) -> list[arb]:
+        term = poly.__getitem__
+        return [sum(map(abs, map(term, layer)), ZERO) for layer in self.layers[1:]]
+
+    def product(self, first: arb_poly, norms: list[arb], second: "Model") -> arb_poly:
+        """The terms of too high a degree go into the radius of the constant term."""
+        cut = sum(map(mul, norms, accumulate(reversed(second.norms))), ZERO)
+        return (first * second.poly).truncate(self.length) + error(cut)
 
     def constant(self, value: Any) -> "Model":
         value = arb(value)
-        return Model(self, arb_poly([value]), Span.around(value))
+        return Model(self, arb_poly([value]) if value.is_finite() else None, Span.around(value), self.flat)
 
     def interval(self, span: Span) -> "Model":
-        return Model(self, arb_poly([span.ball]) if span.bounded else None, span)
+        return Model(self, arb_poly([span.ball]) if span.bounded else None, span, self.flat)
 
     def variable(self, axis: int, low: float, high: float) -> "Model":
         span = Span(arb(low), arb(high))
@@ -89,18 +104,16 @@ space = cache(Space)
 class Model:
     __slots__ = ("norms", "poly", "space", "span")
 
-    def __init__(self, home: Space, poly: arb_poly | None, span: Span = EVERYTHING) -> None:
-        self.space, self.poly, self.span = home, poly, span
-        self.norms: list[arb] = []
-        if poly is not None:
-            # For each degree, a bound on the size of its terms together.
-            self.norms = [sum([abs(poly[place]) for place in layer], ZERO) for layer in home.layers]
-            reach = poly[0] + error(sum(self.norms[1:], ZERO))
+    def __init__(self, home: Space, poly: arb_poly | None, span: Span = EVERYTHING, norms: Any = None) -> None:
+        """`norms` bounds, for each degree from 1, the size of its terms together; given, it says `span` is tight."""
+        self.space, self.poly, self.span, self.norms = home, poly, span, norms
+        if poly is not None and norms is None:
+            self.norms = home.norms(poly)
+            reach = poly[0] + error(sum(self.norms, ZERO))
             if reach.is_finite():
                 self.span = span.within(Span(reach.lower(), reach.upper()))
             else:
-                self.poly = arb_poly([span.ball]) if span.bounded else None
-                self.norms = [abs(span.ball), *[ZERO] * home.order]
+                self.poly, self.norms = home.interval(span).poly, home.flat
 
     @property
     def is_constant(self) -> bool:
@@ -121,19 +134,19 @@ class Model:
         return other if isinstance(other, Model) else self.space.constant(other)
 
     def within(self, span: Span) -> "Model":
-        return Model(self.space, self.poly, self.span.within(span))
+        return Model(self.space, self.poly, self.span.within(span), self.norms)
 
     def __add__(self, other: Any) -> "Model":
         other = self.lifted(other)
         span = self.span.plus(other.span)
         if self.poly is None or other.poly is None:
             return self.space.interval(span)
-        return Model(self.space, self.poly + other.poly, span)
+        known = self.norms if other.is_constant else other.norms if self.is_constant else None
+        return Model(self.space, self.poly + other.poly, span, known)
 
     def __neg__(self) -> "Model":
-        return Model(
-            self.space, None if self.poly is None else -self.poly, Span(-self.span.high, -self.span.low)
-        )
+        span = Span(-self.span.high, -self.span.low)
+        return Model(self.space, None if self.poly is None else -self.poly, span, self.norms)
 
     def __sub__(self, other: Any) -> "Model":
         return self + -other
@@ -143,26 +156,18 @@ class Model:
         span = self.span.times(other.span)
         if self.poly is None or other.poly is None:
             return self.space.interval(span)
-        return Model(self.space, self._product(other), span)
-
-    def _product(self, other: "Model") -> arb_poly:
-        assert self.poly is not None
         if self.is_constant or other.is_constant:
-            return self.poly * other.poly
-        cut = beyond = ZERO
-        for degree in range(1, self.space.order + 1):
-            beyond += other.norms[-degree]
-            cut += self.norms[degree] * beyond
-        return (self.poly * other.poly).truncate(self.space.length) + error(cut)
+            scale, varying = (self.poly[0], other) if self.is_constant else (other.poly[0], self)
+            return Model(self.space, varying.poly * scale, span, list(map(abs(scale).__mul__, varying.norms)))
+        return Model(self.space, self.space.product(self.poly, self.norms, other), span)
 
     def composed(self, centre: arb, coefficients: Sequence[arb], span: Span) -> "Model":
         """The polynomial with these coefficients in (self - centre), whose values lie in `span`."""
         offset = self - centre
-        poly = arb_poly([coefficients[-1]])
-        for coefficient in reversed(coefficients[:-1]):
-            if (partial := Model(self.space, poly)).poly is None:
-                return self.space.interval(span)
-            poly = partial._product(offset) + coefficient
+        *lower, linear, highest = coefficients
+        poly = offset.poly * highest + linear
+        for coefficient in reversed(lower):
+            poly = self.space.product(poly, self.space.norms(poly), offset) + coefficient
         if span.bounded and not poly[0].rad() < span.ball.rad():
             return self.space.interval(span)
         return Model(self.space, poly, span)
@@ -183,6 +188,17 @@ class Model:
             elif any(powers):
                 low, high = low + min(coefficient.lower(), ZERO), high + max(coefficient.upper(), ZERO)
         return self.span.within(Span(low.lower(), high.upper()))
+
+    def where_not_negative(self, wall: "Model") -> Span:
+        """The range over the part of the box where `wall` >= 0, by a Lagrange multiplier."""
+        if self.poly is None or wall.poly is None:
+            return self.span
+        slopes = [(self.poly[step].mid(), wall.poly[step].mid()) for step in self.space.steps]
+        along = (sum((a * b for a, b in slopes), ZERO) / sum((b * b for _, b in slopes), ZERO)).mid()
+        if not along.is_finite():
+            return self.span
+        level = (self - wall * along).tight()
+        return Span(level.low, INFINITY) if along > 0 else Span(-INFINITY, level.high)
 
     def weights(self, lowest: int) -> list[float]:
         """How much each variable adds to the terms of degree `lowest` and above."""

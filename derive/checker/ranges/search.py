@@ -16,6 +16,7 @@ from derive.checker.ranges.enclosure import Enclosure, value_of
 from derive.checker.ranges.models import EVERYTHING, INFINITY, ZERO, Span
 from derive.checker.values import Undefined, check_time, time_left
 from derive.checker.worker import LimitExceeded
+from export.root import Root
 
 Point = dict[sp.Symbol, sp.Expr]
 
@@ -91,7 +92,8 @@ class PeakSearch:
         if not span.bounded and self._inner:
             span = self._through_inner(box)
         size = min(span.size.high, ceiling)
-        if size > self.peak.low:
+        # A root that was not enclosed says nothing of where to look, and is slow to evaluate.
+        if size > self.peak.low and (found.regular or not self.expr.has(Root)):
             self._try(box.cell, box.corner(found.model, 1 if span.high > -span.low else -1))
         heapq.heappush(self._boxes, (-size, -box.depth, next(self._numbers), box, found))
 
