@@ -44,3 +44,28 @@ def test_the_example_chapter():
     chapter = derive.load(CHAPTER)
     assert chapter["eq:mean-fitness"].verdict.status == "refuted"
     assert derive.compile(chapter["eq:balance"], symbols("mu s"))(1e-5, 0.1) == pytest.approx(0.01)
+
+
+def test_a_label_names_the_formula_and_not_the_condition_beside_it(tmp_path):
+    paper = load(
+        tmp_path,
+        r"\begin{equation} s = \frac{M}{W}, \quad W > 0 \label{a} \end{equation}"
+        r"\begin{equation} u = t^2 \quad \text{for } t = 1, \ldots, n \label{b} \end{equation}"
+        r"\begin{equation} 2r = 4v \quad\Rightarrow\quad r = 2v \label{c} \end{equation}",
+    )
+    assert [str(paper[label].lhs) for label in "abc"] == ["s", "u", "r"]
+
+
+def test_each_row_has_its_label_and_a_tag_is_a_name(tmp_path):
+    x = symbols("x")
+    paper = load(
+        tmp_path,
+        r"\begin{align} y &= (x+1)^2 \label{a} \\ &= x^2+2x+1 \label{b} \end{align} $$z = 2x \tag{7}$$",
+    )
+    assert [paper[label].rhs for label in "ab7"] == [(x + 1) ** 2, x**2 + 2 * x + 1, 2 * x]
+
+
+def test_a_sign_that_claims_no_equality_ends_the_chain(tmp_path):
+    x, y = symbols("x y")
+    paper = load(tmp_path, r"\begin{equation} y = 6x \propto x + x = 2x \label{a} \end{equation}")
+    assert paper["a"].expr == Eq(y, 6 * x)
