@@ -1,10 +1,13 @@
 """derive check"""
 
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import click
 
+from derive import __version__
 from derive.cli.terminal import COLOURS, echo, progress_bar
 
 
@@ -43,7 +46,7 @@ def check(
     standard input. Settings come from [tool.derive] in the nearest pyproject.toml.
     """
     from derive.checking import check_paths
-    from derive.documents.report import machine
+    from derive.documents.report import Report, machine
     from derive.documents.report.text import printable, text_report
 
     _refuse_bad_usage(as_json, style, html, timeout)
@@ -53,7 +56,11 @@ def check(
     for notice in report.notices:
         message = "\n".join(map(printable, notice.message.split("\n")))
         click.echo(f"{'error' if notice.is_error else 'warning'}: {message}", err=True)
-    views = {"json": machine.json_report, "sarif": machine.sarif_report, "github": machine.github_report}
+    views: dict[str, Callable[[Report], str]] = {
+        "json": machine.json_report,
+        "sarif": partial(machine.sarif_report, version=__version__),
+        "github": machine.github_report,
+    }
     if view := views.get("json" if as_json else style or "text"):
         echo(view(report))
     elif report.documents:

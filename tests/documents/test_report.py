@@ -60,7 +60,9 @@ def test_json():
 
 
 def test_sarif():
-    (run,) = json.loads(sarif_report(report_of("$1=1$\n$1=2$", "proved", "refuted", name="my a.md")))["runs"]
+    (run,) = json.loads(sarif_report(report_of("$1=1$\n$1=2$", "proved", "refuted", name="my a.md"), "1.0"))[
+        "runs"
+    ]
     (result,) = run["results"]
     assert result["ruleId"] == run["tool"]["driver"]["rules"][0]["id"]
     assert result["locations"][0]["physicalLocation"] == {

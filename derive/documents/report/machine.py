@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from derive import __version__
 from derive.documents.model import Finding, Place
 from derive.documents.report import Report
 
@@ -34,14 +33,14 @@ def json_report(report: Report) -> str:
     return json.dumps({"findings": findings}, indent=2)
 
 
-def sarif_report(report: Report) -> str:
+def sarif_report(report: Report, version: str) -> str:
     """SARIF 2.1.0, with a result for each refuted link."""
     notifications = [
         {"level": "error" if notice.is_error else "warning", "message": {"text": notice.message}}
         for notice in report.notices
     ]
     run = {
-        "tool": {"driver": {"name": "derive", "version": __version__, "rules": [_RULE]}},
+        "tool": {"driver": {"name": "derive", "version": version, "rules": [_RULE]}},
         "columnKind": "unicodeCodePoints",
         "invocations": [
             {"executionSuccessful": report.exit_code != 2, "toolExecutionNotifications": notifications}
