@@ -41,6 +41,8 @@ class Aimer:
     def points(self, most: int, rounds: int) -> Iterator[Point]:
         """`most` for each symbol from the first points; then `rounds` further points to search from."""
         scalars = self.sampler.scalars
+        if all(_is_arithmetic(node) for node in self.sampler.nodes):
+            return
         for base in self.sampler.generic(1 if len(scalars) == 1 or not rounds else 2):
             self._is_new(base)
             for symbol in scalars:
@@ -117,6 +119,10 @@ class Aimer:
                 marks = search.along(scope, line=(acb(0, y), acb(1))) if y else []
                 targets += [(value, y) for value in _around(marks, None, None)]
         return targets
+
+
+def _is_arithmetic(node: sp.Basic) -> bool:
+    return bool(node.is_Atom or node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))
 
 
 def _side(part: arb) -> int:

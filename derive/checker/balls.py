@@ -13,7 +13,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
 
 from derive.checker import functions, matrices
 from derive.checker.hypergeometric import hypergeometric, is_enclosed
-from derive.checker.inputs import parts
+from derive.checker.inputs import in_plain_functions, is_c_function, parts
 from derive.checker.values import (
     NoValue,
     Undefined,
@@ -33,6 +33,7 @@ ScopedRule = Callable[[Scope], Value]
 
 _RULES = functions.ELEMENTARY | functions.SPECIAL
 _SATURATING = {sp.tanh, sp.coth, sp.erf, sp.erfc, sp.zeta, sp.dirichlet_eta}
+_ACCURATE_NEAR_ZERO = ("expm1", "log1p")
 _SIGNS_THAT_SATISFY = {"<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
 
 
@@ -153,8 +154,6 @@ class Program:
         kind = type(expr)
         if isinstance(expr, sp.Symbol | sp.MatrixSymbol):
             return partial(look_up, expr), None
-        if isinstance(expr, sp.Idx):
-            return self._step(expr.label)
         if expr.is_Rational or expr.is_Float:
             exact = sp.Rational(expr)
             return partial(fmpq, exact.p, exact.q), ()
@@ -164,6 +163,8 @@ class Program:
             return step
         if kind is sp.Piecewise:
             return _piecewise(expr), None
+        if is_c_function(expr) and kind.__name__ not in _ACCURATE_NEAR_ZERO:
+            return lambda value: value, (self._place(in_plain_functions(expr)),)
         rule = _rule(expr) or matrices.rule(expr)
         if rule is not None:
             return rule, tuple(map(self._place, parts(expr)))
@@ -207,6 +208,8 @@ def _rule(expr: sp.Basic) -> Callable[..., Value] | None:
     kind = type(expr)
     if kind is sp.hyper:
         return _hypergeometric
+    if is_c_function(expr):
+        return lambda z: getattr(ball(z), kind.__name__)()
     if isinstance(expr, sp.Tuple):
         return lambda *items: items
     if kind in functions.ESTIMATED:

@@ -12,7 +12,15 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from derive.checker import functions
 from derive.checker.calculus import derivative, differentiated, is_pending
 from derive.checker.domain import Domain, End
-from derive.checker.inputs import as_expression, exact_floats, nodes, parts
+from derive.checker.inputs import (
+    as_expression,
+    exact_floats,
+    in_plain_functions,
+    is_c_function,
+    nodes,
+    parts,
+    rebuilt,
+)
 from derive.errors import DeriveError
 from export.root import Root
 
@@ -78,7 +86,7 @@ class Claim:
                     return False
                 measures[node] = 1, 1, None if node.is_Symbol else 0
                 continue
-            if type(node) not in _TAME and not isinstance(node, AppliedUndef):
+            if type(node) not in _TAME and not isinstance(node, AppliedUndef) and not is_c_function(node):
                 return False
             sizes, depths, nestings = zip((0, 0, 0), *(measures[part] for part in parts(node)), strict=True)
             nesting = None if None in nestings else max(nestings) + (not (node.is_Add or node.is_Mul))
@@ -89,13 +97,24 @@ class Claim:
 
     def prepared(self) -> "Claim":
         """With exact decimals, whole counts, and the derivatives carried out."""
-        claim = self._with_whole_counts()
-        if claim.has(sp.Float):
-            claim = claim.mapped(exact_floats)
-        return claim.with_calculus_done()
+        claim = self._with_plain_symbols()
+        return (claim.mapped(exact_floats) if claim.has(sp.Float) else claim)._with_calculus_done()
 
-    def with_calculus_done(self) -> "Claim":
+    def _with_plain_symbols(self) -> "Claim":
         claim = self
+        for index in (node for node in self.nodes if isinstance(node, sp.Idx)):
+            claim = claim.mapped(lambda side, index=index: side.xreplace({index: index.label}))
+            if isinstance(index.label, sp.Symbol) and index.label in sp.Tuple(*claim.sides).free_symbols:
+                ends = (
+                    None if e in (None, *_INFINITIES) else End(e, False) for e in (index.lower, index.upper)
+                )
+                claim = replace(claim, domain=claim.domain.whole(index.label).within(index.label, *ends))
+        return claim._with_whole_counts()
+
+    def _with_calculus_done(self) -> "Claim":
+        claim = self
+        if any(map(is_c_function, claim.nodes)):
+            claim = claim.mapped(lambda side: rebuilt(side, in_plain_functions))
         if any(map(is_pending, claim.nodes)):
             claim = claim.mapped(lambda side: differentiated(side, self.domain))
         if claim.has(sp.Integral):
@@ -109,23 +128,19 @@ class Claim:
 
     def _with_whole_counts(self) -> "Claim":
         """A symbol that counts terms or rows is a whole number, whether or not it was declared one."""
-        domain, assumed = self.domain, []
-        for node in self.nodes:
-            for count, least in _counts(node):
-                free = sorted(sp.S(count).free_symbols, key=sp.default_sort_key)
-                if not free or not count.is_polynomial(*free):
+        domain, readings = self.domain, list(self.readings)
+        for count, least in (pair for node in self.nodes for pair in _counts(node)):
+            symbols = sorted(count.atoms(sp.Symbol), key=sp.default_sort_key)
+            for symbol in symbols if symbols and count.is_polynomial(*symbols) else ():
+                known = domain[symbol]
+                if known.integer or not self._is_free(symbol):
                     continue
-                for symbol in (s.label if isinstance(s, sp.Idx) else s for s in free):
-                    if isinstance(symbol, sp.Symbol) and not domain[symbol].integer and self._is_free(symbol):
-                        known = domain[symbol]
-                        domain = domain.whole(symbol)
-                        if not (known.lows or known.highs) and least is not None:
-                            domain = domain.within(symbol, End(sp.Integer(least), strict=False), None)
-                        assumed.append(symbol)
-        if not assumed:
-            return self
-        reading = f"{', '.join(map(str, assumed))} taken as a whole number"
-        return replace(self, domain=domain, readings=(*self.readings, reading))
+                domain = domain.whole(symbol)
+                readings.append(f"{symbol} taken as an integer")
+                if least is not None and not (known.lows or known.highs):
+                    domain = domain.within(symbol, End(sp.Integer(least), strict=False), None)
+                    readings[-1] += f" from {least} up"
+        return self if domain is self.domain else replace(self, domain=domain, readings=tuple(readings))
 
     def _is_free(self, symbol: sp.Symbol) -> bool:
         shapes = (d for node in self.nodes if isinstance(node, sp.MatrixExpr) for d in node.shape)
@@ -133,19 +148,23 @@ class Claim:
 
     def _without_antiderivatives(self) -> "Claim":
         """Indefinite integrals agree up to a constant, so the sides' derivatives are compared."""
-        claim = self
-        for _ in range(3):
-            open_ended = (node for node in claim.nodes if isinstance(node, sp.Integral))
-            variables = [node.limits[-1][0] for node in open_ended if len(node.limits[-1]) == 1]
-            if not variables:
-                break
-            x = variables[-1]
-            slopes = claim.mapped(lambda side, x=x: derivative(side, x, self.domain))
-            if sum(isinstance(node, sp.Integral) for node in slopes.nodes) > len(variables) + 8:
-                break
-            reading = f"both sides differentiated in {x}, as indefinite integrals agree up to a constant"
-            claim = replace(slopes, readings=(*claim.readings, reading))
-        return claim
+        claim, variables = self, []
+        while path := max(map(_open_variables, claim.sides), key=len):
+            slopes = claim.mapped(lambda side, x=path[-1]: derivative(side, x, self.domain))
+            if max(len(_open_variables(side)) for side in slopes.sides) >= len(path):
+                return self  # the constant is not simply added, as in x * Integral(f(x), x)
+            claim, variables = slopes, [*variables, str(path[-1])]
+        reading = f"up to a constant: both sides differentiated in {', '.join(variables)}"
+        return replace(claim, readings=(*claim.readings, reading)) if variables else self
+
+
+def _open_variables(expr: sp.Basic) -> list[sp.Symbol]:
+    """Of the deepest nest of indefinite integrals, innermost first."""
+    paths: dict[sp.Basic, list[sp.Symbol]] = {}
+    for node in nodes(expr):
+        own = [limit[0] for limit in node.limits if len(limit) == 1] if isinstance(node, sp.Integral) else []
+        paths[node] = max((paths[part] for part in parts(node)), key=len, default=[]) + own
+    return paths[expr]
 
 
 def _is_costly(node: sp.Basic, size: int) -> bool:

@@ -147,6 +147,9 @@ class Evidence:
             point = {k: replace(v, entries={}) if isinstance(v, Data) else v for k, v in point.items()}
             self.comparer.glance(point)
         reason = _at(point) + _difference(*reading.values, gap=reading.gap) + _caveat(reading.methods)
+        names = Counter(map(str, self.sampler.symbols))
+        for name in (name for name, count in names.items() if count > 1):
+            reason += f"; two different symbols are named {name}, so check their assumptions"
         return Verdict(Status.REFUTED, reason, counterexample=_written_out(point))
 
     def _simplest(self, reading: Reading) -> Reading:

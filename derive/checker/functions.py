@@ -126,10 +126,6 @@ def _heaviside(x: Value, at_zero: Value = HALF) -> Value:
     return (ZERO, at_zero, ONE)[side + 1]
 
 
-def _dirac(x: Value, _order: Value = ZERO) -> Value:
-    raise NoValue("a distribution has no value at a point")
-
-
 def equal(a: Value, b: Value) -> bool | None:
     gap = snapped(a - b)
     return True if gap == 0 else False if gap != 0 else None
@@ -234,8 +230,7 @@ def _indexed_by(name: str) -> Rule:
 
 
 def _method(name: str) -> Rule:
-    method = getattr(acb, name)
-    return lambda z: method(ball(z))
+    return lambda z: getattr(ball(z), name)()
 
 
 def _spherical(cylindrical: Rule) -> Rule:
@@ -406,7 +401,6 @@ ELEMENTARY: dict[Any, Rule] = {
     sp.Max: _extreme(1),
     sp.Min: _extreme(-1),
     sp.Heaviside: _heaviside,
-    sp.DiracDelta: _dirac,
     sp.KroneckerDelta: _kronecker,
     sp.UnevaluatedExpr: lambda z: z,
     sp.gamma: _gamma,

@@ -128,17 +128,15 @@ def _extra(job: Callable[[Claim], T | None], claim: Claim, *, isolate: bool = Fa
 
 
 def _decide(given: Claim, *, improve: bool = True) -> Verdict:
-    if verdict := _at_sight(given):
+    if (verdict := _at_sight(given)) is not None:
         return verdict
     claim = given.prepared()
-    return _as_read(_at_sight(claim) or _weigh(given, claim, improve=improve), claim)
+    verdict = _at_sight(claim)
+    return _as_read(_weigh(given, claim, improve=improve) if verdict is None else verdict, claim)
 
 
 def _at_sight(claim: Claim) -> Verdict | None:
-    if claim.has(type(sp.nan), type(sp.zoo)) and {sp.nan, sp.zoo} & {
-        *sp.Mul.make_args(claim.lhs),
-        *sp.Mul.make_args(claim.rhs),
-    }:
+    if any(factor in (sp.nan, sp.zoo) for side in claim.sides for factor in sp.Mul.make_args(side)):
         return Verdict(Status.UNDECIDED, "a side is undefined: it holds a division by zero, or nan")
     if claim.lhs == claim.rhs:
         return Verdict(Status.PROVED, "the two sides are the same expression")
@@ -206,7 +204,7 @@ def _as_read(verdict: Verdict, claim: Claim) -> Verdict:
 
 
 def _screen(given: Claim) -> Verdict:
-    if verdict := _at_sight(given):
+    if (verdict := _at_sight(given)) is not None:
         return replace(verdict, status=Status.CONFIRMED) if verdict.status is Status.PROVED else verdict
     evidence = Evidence(given.prepared())
     sampler = evidence.sampler

@@ -72,6 +72,15 @@ def with_parts(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
     return node.func(*args)
 
 
+def is_c_function(node: sp.Basic) -> bool:
+    """expm1, log1p, hypot and their like, whose module is too slow to import for the asking."""
+    return type(node).__module__ == "sympy.codegen.cfunctions" and hasattr(node, "_eval_expand_func")
+
+
+def in_plain_functions(node: sp.Basic) -> sp.Basic:
+    return node._eval_expand_func() if is_c_function(node) else node
+
+
 def as_typed(number: sp.Float) -> Decimal:
     """The shortest decimal that gives this float: 0.1 is 1/10."""
     _, mantissa, exponent, size = number._mpf_

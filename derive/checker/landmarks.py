@@ -13,6 +13,7 @@ from flint import acb, arb, ctx, fmpq, fmpq_poly
 from derive.checker.balls import Program, Scope
 from derive.checker.inputs import nodes
 from derive.checker.values import NoValue, Unsupported, ball, rational, simplest_between
+from export.root import Root
 
 # An origin and a direction in the complex plane.
 Line = tuple[acb, acb]
@@ -122,6 +123,8 @@ class Landmarks:
                     found.update(_roots(poly), _roots(poly.derivative()))
                 elif (switch, None) in self._switches:
                     grid = sorted(filter(inside, _grid(found, low, high)))
+                    if any(root in self._varying for root in switch.atoms(Root, sp.Sum, sp.Product)):
+                        grid = grid[:: 1 + len(grid) // 24]  # each value is a search or a long sum
                     found.update(_crossings(self._sampler(switch, scope, line), grid, max(periods, 6)))
         return sorted({_tidy(t, ctx.prec * 7 // 8) for t in found if inside(t)})
 

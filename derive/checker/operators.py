@@ -20,7 +20,6 @@ def scoped_rule(expr: sp.Basic) -> ScopedRule:
     if kind in (sp.Sum, sp.Product, sp.Integral) and all(len(limit) == 3 for limit in expr.limits):
         *inner, (variable, low, high) = expr.limits
         body = kind(expr.function, *inner) if inner else expr.function
-        variable = variable.label if isinstance(variable, sp.Idx) else variable
         if kind is sp.Integral:
             return quadrature.Integral(body, variable, low, high)
         return series.Series(body, variable, low, high, product=kind is sp.Product)
@@ -100,6 +99,7 @@ def _polynomial_root(expr: sp.CRootOf) -> ScopedRule:
     return rule
 
 
+@lru_cache(maxsize=64)
 def _root(expr: Root) -> ScopedRule:
     residual = function_of(expr.expr, expr.unknown)
     slope = function_of(expr.expr.diff(expr.unknown), expr.unknown)
@@ -116,7 +116,27 @@ def _root(expr: Root) -> ScopedRule:
             raise Undefined("the bracket holds no change of sign")
         return _narrow(lambda x: residual(scope, x), lambda x: slope(scope, x), real(low), real(high))
 
-    return rule
+    return rule if expr.has(AppliedUndef, sp.Indexed) else _remembering(rule, list(expr.free_symbols))
+
+
+def _remembering(rule: ScopedRule, symbols: list[sp.Symbol]) -> ScopedRule:
+    """A scan along one symbol asks again and again for a root that hangs only on the others."""
+    known: dict[tuple[object, ...], Value] = {}
+
+    def bits_of(value: Value) -> object:
+        if type(value) is fmpq:
+            return value
+        return tuple(end.man_exp() for part in (value.real, value.imag) for end in (part.mid(), part.rad()))
+
+    def remembered(scope: Scope) -> Value:
+        key = (ctx.prec, *(bits_of(look_up(symbol, scope)) for symbol in symbols))
+        if key not in known:
+            if len(known) > 64:
+                known.clear()
+            known[key] = rule(scope)
+        return known[key]
+
+    return remembered
 
 
 def _narrow(residual: Callable[[Value], Value], slope: Callable[[Value], Value], a: arb, b: arb) -> acb:

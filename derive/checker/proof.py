@@ -1,6 +1,6 @@
 """Exact proofs: a normal form that is zero in each case of the domain, and induction on top of that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -38,14 +38,7 @@ class Prover:
         self.jumps = claim.has(*JUMPS, sp.arg, sp.atan2)
         self.choices: dict[Any, Any] = {"bounded": bool(claim.domain.narrowed)}
         self.wants_split = self.is_formal = False
-        # A parity is not a bound, so it enters as a substitution.
-        parities = [
-            node for node in claim.nodes if node.is_Symbol and node.is_integer and node.is_even is not None
-        ]
-        pins = (
-            (s, 2 * sp.Dummy("m", integer=True) + int(s.is_odd)) for s in parities if isinstance(s, sp.Symbol)
-        )
-        self.whole = Case(pins=tuple(pins))
+        self.whole = Case(pins=tuple(_substitutions(claim)))
 
     def run(self, job: Callable[[Normaliser], T], case: Case | None = None, *, may_split: bool = False) -> T:
         """Do the job in a fresh tower, again whenever one of its choices is revised."""
@@ -147,6 +140,16 @@ class Prover:
             return self.run(lambda at: (at.of(self.claim.lhs) - at.of(self.claim.rhs)).expr)
         except (GiveUp, Nowhere):
             return None
+
+
+def _substitutions(claim: Claim) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
+    """What a domain says that bounds cannot: a parity, or a single value."""
+    for symbol in (node for node in claim.nodes if isinstance(node, sp.Symbol)):
+        known = claim.domain[symbol]
+        if only := set(known.lows) & set(known.highs):
+            yield symbol, only.pop().value
+        elif known.integer and symbol.is_even is not None:
+            yield symbol, 2 * sp.Dummy("m", integer=True) + int(symbol.is_odd)
 
 
 def cancelled_factors(normaliser: Normaliser, values: list[Element]) -> list[sp.Basic]:

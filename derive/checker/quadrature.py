@@ -45,8 +45,8 @@ def target_bits() -> int:
 
 class Integral:
     def __init__(self, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> None:
-        if body.is_Matrix or not body.is_commutative or body.has(sp.DiracDelta):
-            raise Unsupported("an integral of a matrix or a distribution has no numerical value")
+        if body.is_Matrix or not body.is_commutative:
+            raise Unsupported("an integral of a matrix has no numerical value")
         self.body, self.variable, self.program = body, variable, Program([body])
         self.ends = [end if end in (sp.oo, -sp.oo) else Program([end]) for end in (low, high)]
         self.landmarks = Landmarks([body], variable)
@@ -115,11 +115,14 @@ class Integral:
         value = self._enclosed(scope, a, b)
         if value is not None:
             return value
-        f, length = self._integrand(scope), b - a
+        f, length, resolution = self._integrand(scope), b - a, arb(2) ** (24 - ctx.prec)
 
         def term(t: fmpq) -> acb:
             share, weight = _tanh_sinh_node(abs(t), ctx.prec)
-            return f(a + length * share if t < 0 else b - length * share) * weight * length
+            end, offset = (a, length * share) if t < 0 else (b, -length * share)
+            if abs(offset) < abs(end) * resolution:
+                raise NoValue("a node cannot be told from the end")
+            return f(end + offset) * weight * length
 
         return _double_exponential(term, target_bits())
 

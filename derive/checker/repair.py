@@ -32,6 +32,8 @@ _BITS = 256
 
 def search_repair(claim: Claim, judge: Judge) -> Repair | None:
     search = _Search(claim.mapped(exact_floats))
+    if claim.has(sp.Float) and search.evidence.sampler.is_constant:
+        return None  # any number can be edited into a decimal; the reason gives the true value
     candidates = chain(search.assumptions(), search.edits(), search.missing_terms())
     for repair, repaired in islice(candidates, _MOST_CHECKS):
         with suppress(Unsupported):
@@ -144,9 +146,9 @@ class _Search:
         if self.budget < 0:
             return None
         edited = self._with(side, expr)
-        if edited.has(sp.Derivative, sp.Integral):
+        if edited.has(sp.Derivative, sp.Integral, sp.Idx):
             self.budget -= 20 * len(self.claim.nodes)
-            edited = edited.with_calculus_done()
+            edited = edited.prepared()
         with suppress(Unsupported):
             return Program([edited.sides[side]])
         return None
@@ -202,6 +204,6 @@ def _is_costly(side: sp.Basic) -> bool:
 
 
 def _rational(value: acb) -> sp.Expr | None:
-    if abs(value.imag) > abs(value.real) * 1e-15:
+    if abs(value.imag) > abs(value.real) * 1e-15 or abs(value) < 1e-30:
         return None
     return next((form for form in islice(closed_forms(value.real, bits=56), 1) if form.is_Rational), None)

@@ -47,7 +47,7 @@ def approximation(given: Claim, evidence: Evidence, *, thorough: bool = True) ->
     for side, expr in enumerate(given.sides):
         symbols = {d.value: d.symbol for d in decimals if d.side == side}
         sides.append(rebuilt(expr, lambda node, symbols=symbols: _stand_in(node, symbols)))  # type: ignore[misc]
-    program = Program(Claim(*sides, evidence.claim.domain).with_calculus_done().sides)  # type: ignore[call-arg]
+    program = Program(Claim(*sides, evidence.claim.domain).prepared().sides)  # type: ignore[call-arg]
     sampler = evidence.sampler
     near = list(distinct(chain(sampler.simple(3), sampler.generic(3))))
     everywhere = list(evidence.points()) if thorough and not evidence.claim.is_costly else near

@@ -46,7 +46,12 @@ def run_limited(func: Callable[..., T], *args: Any, timeout: float) -> T:
         raise LimitExceeded("the time limit ran out")
     timeout = min(timeout, _LONGEST_WAIT)
     started = time.monotonic()
-    request = dumps((func, args))
+    try:
+        request = dumps((func, args))
+    except pickle.PicklingError as error:
+        if isinstance(error.__cause__, RecursionError):
+            raise LimitExceeded("the expression is nested too deeply") from None
+        raise
     with _lock:
         worker = _idle.pop() if _idle else None
     worker = worker or _Worker()

@@ -16,9 +16,7 @@ R = sp.Rational
 PLACES = [R(1, 3), R(-1, 3), R(5, 2), R(-5, 2), sp.I / 3, -sp.I / 3, 5 * sp.I / 2, -5 * sp.I / 2]
 PLACES += [R(-3, 2) + sp.I / 2, R(3, 2) - 2 * sp.I, sp.S.Zero, sp.S.One, sp.S.NegativeOne, sp.Integer(3)]
 RULES = functions.ELEMENTARY | functions.SPECIAL
-UNARY = [
-    f for f in RULES if 1 in getattr(f, "nargs", ()) and f not in (sp.DiracDelta, sp.LeviCivita, sp.lerchphi)
-]
+UNARY = [f for f in RULES if 1 in getattr(f, "nargs", ()) and f not in (sp.LeviCivita, sp.lerchphi)]
 WITH_ORDER = [sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.hankel1, sp.hankel2, sp.expint, sp.polylog]
 WITH_ORDER += [sp.lowergamma, sp.uppergamma, sp.legendre, sp.chebyshevt, sp.chebyshevu, sp.hermite]
 WITH_ORDER += [sp.laguerre, sp.zeta, sp.polygamma, sp.elliptic_f, sp.elliptic_e]

@@ -89,9 +89,9 @@ def value(expr, point):
         if any(part.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for part in parts):
             return None
         rough, fine = (complex(expr.subs(point).evalf(digits)) for digits in (25, 60))
+        return fine if abs(rough - fine) <= 1e-15 * abs(fine) < 1e200 else None
     except (TypeError, ValueError, ArithmeticError):
         return None
-    return fine if abs(rough - fine) <= 1e-15 * abs(fine) else None
 
 
 def differ_at(lhs, rhs, point):

@@ -28,7 +28,7 @@ class Binder:
         self.normaliser, self.tower, self.node = normaliser, normaliser.tower, node
         self.kind = type(node)
         self.body = self.kind(node.function, *inner) if inner else node.function
-        self.variable = outer[0].label if isinstance(outer[0], sp.Idx) else outer[0]
+        self.variable = outer[0]
         self.low, self.high = (end if end in (sp.oo, -sp.oo) else normaliser.of(end) for end in outer[1:])
 
     def element(self) -> Element:

@@ -204,7 +204,7 @@ class Normaliser:
             head, args = (expr.expr.func, orders), expr.expr.args
         else:
             return self._verbatim(expr)
-        elements = [self.of(arg.label if isinstance(arg, sp.Idx) else arg) for arg in args]
+        elements = [self.of(arg) for arg in args]
         generator = self.tower.applied(head, elements, lambda: self._substituted(expr), constant=False)
         if isinstance(expr, sp.Derivative):
             real = declared_range(expr.expr).real and all(element.is_real for element in elements)
