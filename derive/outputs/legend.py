@@ -71,9 +71,11 @@ class Legend:
         )
 
     def notes(self) -> list[str]:
-        lines = []
-        if conditions := self.conditions():
-            lines.append(f"Holds for {', '.join(map(formula, conditions))}.")
+        lines, conditions = [], self.conditions()
+        if checkable := [each for each in conditions if is_about(each, self._args)]:
+            lines.append(f"Holds for {', '.join(_chained(checkable))}.")
+        if others := [each for each in conditions if each not in checkable]:
+            lines.append(f"Its derivation also assumes {', '.join(_chained(others))}.")
         moves = [earlier.move for step in self._steps for earlier in step.lineage]
         lines += [_approximation(move.approximation) for move in moves if move.approximation]
         for step in self._steps:
@@ -96,6 +98,27 @@ class Legend:
             return ""
         unit = "" if meaning.unit is None else f"[{meaning.unit or 1}]"
         return f"{meaning.text} {unit}".strip()
+
+
+def is_about(condition: sp.Basic, args: Sequence[sp.Basic]) -> bool:
+    """Whether the arguments alone settle the condition."""
+    return condition.free_symbols <= set(args) and not condition.has(AppliedUndef)
+
+
+def _chained(conditions: Sequence[sp.Basic]) -> Iterator[str]:
+    """Both ends of a range go together, as in 0 <= x <= 1."""
+    waiting = list(conditions)
+    while waiting:
+        first = waiting.pop(0)
+        uppers = [each for each in waiting if isinstance(each, sp.Lt | sp.Le)]
+        upper = next(
+            (each for each in uppers if isinstance(first, sp.Gt | sp.Ge) and each.lhs == first.lhs), None
+        )
+        if upper is None:
+            yield formula(first)
+        else:
+            waiting.remove(upper)
+            yield f"{formula(first.rhs)} {first.rel_op.replace('>', '<')} {formula(upper)}"
 
 
 def _as_written(value: Any) -> Any:

@@ -12,6 +12,7 @@ from flint import acb, arb
 from derive.checker import balls, values
 from derive.checker.worker import LimitExceeded
 from derive.errors import DeriveError
+from derive.outputs.legend import is_about
 from export.languages import Case
 
 _WANTED = 5
@@ -42,8 +43,8 @@ def reference_cases(
                     found += _case(program, point)
                 if sum(case.tolerance == _TOLERANCES[0] for case in found) == _WANTED:
                     break
-    except values.Unsupported as error:
-        raise DeriveError(f"there can be no self-test, since Arb cannot evaluate {error}") from error
+    except values.Unsupported:
+        return []
     except LimitExceeded as error:
         raise DeriveError(
             f"the self-test's reference values took over {_SECONDS} s; export without it"
@@ -87,8 +88,8 @@ def _relative_error(rough: values.Value, expected: float) -> float:
 
 
 def _points(symbols: Sequence[sp.Symbol], conditions: Sequence[sp.Basic]) -> Iterator[Point]:
-    """Distinct points of short decimals. A condition on other symbols than these cannot be tested."""
-    testable = [condition for condition in conditions if condition.free_symbols <= set(symbols)]
+    """Distinct points of short decimals. A condition on other symbols or functions cannot be tested."""
+    testable = [each for each in conditions if is_about(each, symbols)]
     tests = [balls.condition(condition) for condition in testable]
     draw, seen = random.Random(0), set()
     for _ in range(_MOST_DRAWS):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from export.errors import ExportError
 from export.languages.expressions import constant
 from export.languages.function import Case, Function
 from export.languages.language import Call, Language, Result
@@ -14,6 +15,8 @@ def self_test_lines(
     functions: Sequence[Function], language: Language, names: dict[str, str], scope: Scope
 ) -> list[str]:
     """`names` gives the templates their `stem`, `module` and `test`; `scope` holds the functions."""
+    if not any(function.cases for function in functions):
+        raise ExportError("found no point with a sure real value for a self-test; export without one")
     table = language.self_test
     names = names | {"program": scope.claim("self_test")}
     names |= {name: scope.claim(name) for name in ("differs", "failures")}

@@ -21,6 +21,10 @@ def test_points_lie_inside_the_domain():
         assert case.expected == [pytest.approx(place / height + count, rel=1e-15)]
 
 
+def test_a_condition_on_an_arbitrary_function_is_passed_over():
+    assert len(reference_cases([x], [x], [sp.Ne(sp.Function("X")(x), 0)])) == 5
+
+
 def test_points_avoid_complex_values_on_the_way():
     cases = reference_cases([sp.sqrt(x) * sp.sqrt(y)], [x, y], [])
     assert len(cases) == 5

@@ -44,7 +44,7 @@ def test_the_comment_gives_formula_meanings_units_and_conditions(pendulum):
     assert "T = 2*pi*sqrt(l)/(sqrt(g)*sqrt(cos(θ/2))) (a rule of thumb)" in comment
     assert "l length of the cord [m] g gravity [m/s^2] theta amplitude; the formula's θ" in comment
     assert "Returns: period [s]" in comment
-    assert "Holds for l > 0, g > 0, θ >= 0, θ <= 3." in comment
+    assert "Holds for l > 0, g > 0, 0 <= θ <= 3." in comment
 
 
 def test_the_comment_says_where_an_approximation_holds(pendulum):
@@ -118,6 +118,11 @@ def test_a_refuted_result_needs_force_and_carries_a_warning():
 def test_refusals(expr, options, message):
     with pytest.raises(derive.DeriveError, match=message):
         derive.code(expr, [x], **{"language": "c"} | options)
+
+
+def test_a_self_test_with_nothing_to_check_is_refused():
+    with pytest.raises(derive.DeriveError, match="no point with a sure real value"):
+        formula_files(sp.sqrt(-1 - x**2), language="c", stem="f", self_test=True)
 
 
 def test_a_lone_formula_takes_its_symbols_in_order():

@@ -55,7 +55,7 @@ _LIBRARY = words("""
     random_seed range rank realpart rename repeat reshape rrspacing rshift scale scan secnds second
     set_exponent shape shifta shiftl shiftr short sign signal sind size sizeof sleep sngl spacing spread srand
     stat storage_size sum system system_clock tand this_image time time8 tiny trailz transpose
-    dcosd dsind dtand isatty trim ubound ucobound umask unlink unpack verify xor zabs zcos zexp zlog zsin zsqrt
+    dcosd dsind dtand trim ubound ucobound umask unlink unpack verify xor zabs zcos zexp zlog zsin zsqrt
 """)
 # A compiler may refuse to negate an infinite constant.
 _CONSTANTS = {"pi": math.pi, "infinity": math.inf, "minus_infinity": -math.inf, "nan": math.nan}
