@@ -59,7 +59,7 @@ def registry() -> Any:
 
 
 def parse_unit(text: str) -> Any:
-    """A pint unit from text such as `kgf/cm²`, `N*m`, `kN m`, `mm4` or `W/(m K)`; "" and "1" are pure numbers."""
+    """A pint unit from text such as `kgf/cm²`, `N*m`, `mm4` or `W/(m K)`; "" and "1" are pure numbers."""
     _check_text(text)
     source = re.sub("[⁰¹²³⁴-⁹⁻⁺]+", lambda raised: "^" + raised[0], text).translate(_SUPERSCRIPTS).strip()
     powers, end = _product(source, 0, text) if source else ({}, 0)

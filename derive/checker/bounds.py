@@ -142,7 +142,8 @@ def _enclose(
         except NotReal as fault:
             place = ", ".join(f"{u.name}={float(value):.6g}" for u, value in fault.point.items())
             raise DeriveError(
-                f"a side has no real value at {place or 'all'}; narrow the domain, or write real_root for an odd root"
+                f"a side has no real value at {place or 'all'}; "
+                "narrow the domain, or write real_root for an odd root"
             ) from None
         except (Unsupported, NoValue) as fault:
             raise DeriveError(f"the error cannot be bounded: {fault}") from None

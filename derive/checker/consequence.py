@@ -15,7 +15,7 @@ from derive.checker import identity
 from derive.checker.domain import Domain
 from derive.checker.entailment.laws import sides
 from derive.checker.entailment.literals import Point, clauses_of, exact, truth
-from derive.checker.entailment.pointwise import Finding, Problem, decide
+from derive.checker.entailment.pointwise import Finding
 from derive.checker.entailment.repairs import candidates
 from derive.checker.entailment.statement import Statement
 from derive.checker.sampling import sample_points
@@ -103,7 +103,7 @@ def _judge(claim: sp.Basic, premises: list[sp.Basic], domain: Domain, seconds: f
         with time_limit(0.95 * seconds):
             if any(_unordered(each) for each in (claim, *premises)):
                 return _by_substitution(claim, premises, domain)
-            return _verdict(claim, premises, Statement(claim, premises, domain))
+            return _verdict(claim, premises, domain)
     except (LimitExceeded, Unsupported, NoValue) as error:
         return Verdict(Status.UNDECIDED, str(error))
     except _SYMPY_FAULTS as error:
@@ -111,9 +111,11 @@ def _judge(claim: sp.Basic, premises: list[sp.Basic], domain: Domain, seconds: f
 
 
 def _unordered(statement: sp.Basic) -> bool:
-    """Whether it holds factors that do not commute, or an infinite side: neither is a polynomial's variable."""
+    """Whether it holds factors that do not commute, or an infinite side: polynomials model neither."""
     return any(
-        side.has(sp.MatrixExpr, sp.MatrixBase) or side.is_commutative is False or side.is_infinite
+        side.has(sp.MatrixExpr, sp.MatrixBase)
+        or side.is_infinite
+        or not all(x.is_commutative for x in side.free_symbols)
         for side in sides(clauses_of(statement))
     )
 
@@ -133,21 +135,17 @@ def _by_substitution(claim: sp.Basic, premises: list[sp.Basic], domain: Domain) 
     return Verdict(Status.UNDECIDED, "with matrices or infinities, only substitution is tried")
 
 
-def _verdict(claim: sp.Basic, premises: list[sp.Basic], statement: Statement) -> Verdict:
+def _verdict(claim: sp.Basic, premises: list[sp.Basic], domain: Domain) -> Verdict:
+    statement = Statement(claim, premises, domain)
     finding = statement.decide()
     if finding.status is None:
-        if decide(Problem(statement.premises, []), thorough=False).status is not None and statement.goal:
-            return Verdict(
-                Status.UNDECIDED, "the claim has no value wherever the premises hold, or they conflict"
-            )
+        statement.goal = []
+        if statement.decide(thorough=False).status is not None:
+            return Verdict(Status.UNDECIDED, "the claim has no value wherever the premises hold")
         return Verdict(Status.UNDECIDED, "the premises contradict each other, so nothing can rest on them")
     if finding.status is not Status.REFUTED:
         return Verdict(finding.status, _route(finding, premises), conditions=tuple(finding.conditions))
-    point = {
-        key: finding.point.get(key, sp.S.One)
-        for key in chain(sorted(statement.symbols, key=str), finding.point)
-        if key in finding.point and (key in statement.symbols or not isinstance(key, sp.Dummy))
-    }
+    point = finding.point
     if (rounded := _rounding(claim, premises, point)) is not None:
         return rounded
     return Verdict(Status.REFUTED, _objection(claim, premises, point, finding.reason), point)
@@ -217,9 +215,10 @@ def _repair(
         for edited, more, repair in candidates(claim, point):
             check_time()
             with contextlib.suppress(Unsupported, NoValue, *_SYMPY_FAULTS):
-                if more or not _fails_at(edited, point):
-                    if Statement(edited, [*premises, *more], domain).decide(thorough=bool(more)).holds:
-                        return repair
+                if not more and _fails_at(edited, point):
+                    continue
+                if Statement(edited, [*premises, *more], domain).decide(thorough=bool(more)).holds:
+                    return repair
     return None
 
 

@@ -188,9 +188,8 @@ class _Analysis:
         model = found[dimensions.index(usual)][0]
         for term, dimension in found:
             if not self.unify(dimension, usual):
-                raise _Mismatch(
-                    f"the dimensions differ: {term} {self.phrase(dimension)}, but {model} {self.phrase(usual)}"
-                )
+                odd, rest = self.phrase(dimension), self.phrase(usual)
+                raise _Mismatch(f"the dimensions differ: {term} {odd}, but {model} {rest}")
         return usual
 
     def require_pure(self, expr: sp.Basic, role: str) -> None:

@@ -9,14 +9,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.checker.entailment.algebra import factors, linear_parts, normal
+from derive.checker.ranges.functions import is_analytic
 from derive.checker.values import Unsupported, check_time
 from export.root import Root
 
 LOG_T = sp.Dummy("log_t", negative=True)
 _MAX_TERMS = 80
-_ANALYTIC_MODULES = tuple(
-    f"sympy.functions.{name}" for name in ("special", "elementary.trigonometric", "elementary.hyperbolic")
-)
 
 
 class TooShort(Exception):
@@ -148,7 +146,7 @@ class Expander:
         slots = [each for each in expr.args if self.t in each.free_symbols]
         if isinstance(expr, sp.Integral) and len(expr.limits) == 1 and slots == [expr.limits[0]]:
             slots = [end for end in expr.limits[0][1:] if self.t in end.free_symbols]
-        elif not _is_analytic(expr):
+        elif not (is_analytic(expr) or isinstance(expr, AppliedUndef)):
             slots = []
         if not slots or not all(isinstance(slot, sp.Expr) for slot in slots):
             raise Unsupported(f"{expr.func.__name__} has no Taylor series here")
@@ -197,9 +195,3 @@ def _with_slot(argument: sp.Basic, slot: sp.Expr, variable: sp.Symbol) -> sp.Bas
     if isinstance(argument, sp.Tuple):
         return sp.Tuple(*(_with_slot(each, slot, variable) for each in argument))
     return variable if argument == slot else argument
-
-
-def _is_analytic(expr: sp.Expr) -> bool:
-    if isinstance(expr, sp.Heaviside | sp.DiracDelta | sp.SingularityFunction | sp.KroneckerDelta):
-        return False
-    return isinstance(expr, AppliedUndef) or (type(expr).__module__ or "").startswith(_ANALYTIC_MODULES)

@@ -83,7 +83,9 @@ def _factor(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:
         return polynomial.factor()  # type: ignore[no-any-return]
     except OverflowError:  # python-flint cannot sort integer factors whose coefficients are long
         whole = polynomial.context()
-        content, parts = fmpq_mpoly_ctx.get(whole.names(), "degrevlex").from_dict(polynomial.to_dict()).factor()
+        content, parts = (
+            fmpq_mpoly_ctx.get(whole.names(), "degrevlex").from_dict(polynomial.to_dict()).factor()
+        )
         return content.p, [(whole.from_dict({m: c.p for m, c in part.terms()}), n) for part, n in parts]
 
 

@@ -1,5 +1,6 @@
 """Premises about undefined functions. One about f(x) is a law: it holds for all x."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice, product
@@ -15,8 +16,10 @@ from derive.checker.entailment.systems import System
 from derive.checker.verdict import Status
 
 # f(x) = 0 is read as a law and f(a) = 0 as a value at one point, as in a textbook.
-_VARIABLE_NAMES = frozenset(["x", "y", "z", "t", "s", "r", "u", "v", "n", "i", "j", "k", "theta", "phi", "varphi", "xi", "eta", "tau", "omega"])
+_VARIABLE_NAME = re.compile("[xyztsruvnijk]|theta|phi|varphi|xi|eta|tau|omega")
+_POINT_NAME = re.compile(r"[abclLhR]|.*\d\}?")
 _MAX_INSTANCES = 24
+_MAX_FUNCTIONS = 12
 
 
 def sides(clauses: Iterable[Clause]) -> list[sp.Expr]:
@@ -123,6 +126,10 @@ def decide_with_laws(theory: Theory) -> Finding:
 def _running(calls: Calls, premises: Sequence[Clause]) -> dict[Function, set[sp.Symbol]]:
     """For each function, the symbols that are its variables and not particular points."""
     best: dict[Function, tuple[tuple[int, ...], set[sp.Symbol]]] = {}
+    plain = (clause[0].gap for clause in premises if [each.op for each in clause] == ["=="])
+    pinned = {
+        x for gap in plain if not calls.within([gap]) and len(gap.free_symbols) == 1 for x in gap.free_symbols
+    }
     for clause in premises:
         held = calls.within(sides([clause]))
         hidden = {call: sp.Dummy() for call in held}
@@ -132,10 +139,11 @@ def _running(calls: Calls, premises: Sequence[Clause]) -> dict[Function, set[sp.
             own = [call for call in held if calls.origin(call)[0] == function]
             symbols = {a for call in own for a in call.args if a.is_Symbol} & free
             symbols = symbols or set().union(*(call.free_symbols for call in own)) & free
-            usual = {x for x in symbols if x.name in _VARIABLE_NAMES}
+            usual = {x for x in symbols - pinned if _VARIABLE_NAME.fullmatch(x.name)}
             shared = {x for x in symbols if x in outside or any(c.has(x) for c in held if c not in own)}
             order = max(map(calls.order, own))
-            symbols = usual | shared if usual else shared or (symbols if order else set())
+            moving = {x for x in symbols - pinned if order and not _POINT_NAME.fullmatch(x.name)}
+            symbols = usual | shared | moving
             if not usual and any(_is_parameter(calls, other, symbols) for other in premises):
                 symbols = set()
             rank = (bool(symbols), bool(usual), bool(symbols & outside), order)
@@ -180,7 +188,7 @@ def _safe_to_divide(theory: Theory, law: Law, slope: sp.Expr) -> bool:
 
 
 def _untied(theory: Theory, law: Law) -> bool:
-    """False where another equation ties a constant of the law to its variable, as y = x**2 does in f(x) = y."""
+    """False where an equation ties a constant of the law to its variable, as y = x**2 does in f(x) = y."""
     ties = [each.gap for each in chain(*theory.facts) if each.op == "==" and each.gap.has(*law.variables)]
     ties = [gap for gap in ties if not theory.calls.within([gap])]
     constants = set().union(*(side.free_symbols for side in sides([law.clause]))) - set(law.variables)
@@ -188,7 +196,7 @@ def _untied(theory: Theory, law: Law) -> bool:
 
 
 def _with_solutions(theory: Theory, *, anywhere: bool = False) -> Theory:
-    """Replace each differential equation by its general solution; with `anywhere`, by any family of solutions."""
+    """Replace each differential equation by its general solution; with `anywhere`, by any solutions."""
     for law in theory.laws:
         if law.equation is None or len(law.variables) > 1 or not (anywhere or _untied(theory, law)):
             continue
@@ -257,36 +265,40 @@ def _instances(theory: Theory, law: Law) -> Iterator[Point]:
 
 
 def _counterexample(theory: Theory) -> Finding | None:
-    theory = _with_formulas(theory, anywhere=True)
-    for degree in (1, 2, 3) if theory.calls.within(sides([*theory.clauses, *theory.goal])) else (1,):
-        model = _modelled(theory, degree)
-        if model is not None and (broken := _broken_in(model)):
-            return broken
+    """Solving a law divides, and so misses the points where a factor vanishes; polynomials find those."""
+    tried = set()
+    for solve, degree in product((True, False), (1, 2, 3, None)):
+        model = _modelled(theory, degree, solve)
+        if model is not None and (key := tuple(model.formulas.values())) not in tried:
+            tried.add(key)
+            if broken := _broken_in(model, theory):
+                return broken
     return None
 
 
-def _modelled(theory: Theory, degree: int) -> Theory | None:
-    """Every function replaced: by a solution of its law if one is found, else by a polynomial."""
-    for _ in range(12):
-        theory = _with_solutions(theory, anywhere=True)
+def _modelled(theory: Theory, degree: int | None, solve: bool) -> Theory | None:
+    """Every function replaced: by a solution of its law if asked, else by a polynomial or an exponential."""
+    for _ in range(_MAX_FUNCTIONS):
+        if solve:
+            theory = _with_solutions(_with_formulas(theory, anywhere=True), anywhere=True)
         found = theory.calls.within([*sides([*theory.clauses, *theory.goal]), *theory.formulas.values()])
         if not found:
             return theory
         # A function that is never differentiated is the input of the laws, and the others follow from it.
-        function = min(
-            (theory.calls.origin(call) for call in found),
+        function, orders = min(
+            map(theory.calls.origin, found),
             key=lambda origin: max(map(theory.calls.order, theory.calls.within(found, origin[0]))),
         )
-        variables = tuple(sp.Dummy(name, real=True) for name in "xyzuvw"[: len(function[1])])
-        body = sp.Add(
-            *(sp.Dummy("c", real=True) * term for term in sp.ordered(sp.itermonomials(variables, degree)))
-        )
-        theory = _with_formulas(theory.defining(function[0], sp.Lambda(variables, body)), anywhere=True)
+        variables = tuple(sp.Dummy("xyzuvw"[place % 6], real=True) for place in range(len(orders)))
+        growth = [sp.Dummy("b", positive=True) ** sp.Add(*variables)]
+        terms = sp.ordered(sp.itermonomials(variables, degree)) if degree else growth
+        body = sp.Add(*(sp.Dummy("c", real=True) * term for term in terms))
+        theory = theory.defining(function, sp.Lambda(variables, body))
     return None
 
 
-def _broken_in(model: Theory) -> Finding | None:
-    premises = list(model.facts)
+def _broken_in(model: Theory, theory: Theory) -> Finding | None:
+    premises = [*model.facts, *((need,) for need in _needs_of_formulas(model, theory))]
     for law in model.laws:
         premises.append(law.clause)
         if law.equation is not None and not is_zero(law.equation):
@@ -311,6 +323,24 @@ def _broken_in(model: Theory) -> Finding | None:
         return None
     formulas = {f: _fixed(formula, finding.point) for f, formula in model.formulas.items()}
     return replace(finding, point={**finding.point, **formulas})
+
+
+def _needs_of_formulas(model: Theory, theory: Theory) -> list[Literal]:
+    """What gives each formula a value where it was called, before any cancelling."""
+    values = [formula.expr for formula in model.formulas.values()]
+    bound = {x for formula in model.formulas.values() for x in formula.variables}
+    needs = [
+        need for need in definedness(Literal("==", value) for value in values) if not need.gap.has(*bound)
+    ]
+    statements = sides([*theory.clauses, *theory.goal])
+    free = set().union(*(side.free_symbols for side in statements))
+    for call in (each for each in theory.calls.within(statements) if each.free_symbols <= free):
+        for function, formula in model.formulas.items():
+            call = theory.calls.defined(call, function, formula)
+        needs += (
+            definedness([Literal("==", call)]) if not call.has(sp.zoo, sp.nan) else [Literal("!=", sp.S.Zero)]
+        )
+    return needs
 
 
 def _own_assumptions(model: Theory, point: Point) -> Iterator[Literal]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import BooleanFunction
 
 from derive.checker.balls import Program
 from derive.checker.entailment.algebra import factors, is_zero, substitute
@@ -64,9 +65,8 @@ def clauses_of(statement: sp.Basic) -> list[Clause]:
         return [sum(choice, ()) for choice in choices([clauses_of(part) for part in statement.args])]
     if isinstance(statement, sp.Not) and isinstance(statement.args[0], sp.Rel):
         return [tuple(each.negated() for (each,) in _compared(statement.args[0]))]
-    if isinstance(statement, sp.logic.boolalg.BooleanFunction):
-        if (plain := statement.to_nnf(simplify=False)) != statement:
-            return clauses_of(plain)
+    if isinstance(statement, BooleanFunction) and (plain := statement.to_nnf(simplify=False)) != statement:
+        return clauses_of(plain)
     raise DeriveError(f"{statement} is not an equation or an inequality; write Eq(lhs, rhs) or lhs < rhs")
 
 
@@ -115,7 +115,7 @@ def _needs(expr: sp.Basic, real: bool) -> Iterator[Literal]:
         return
     for argument in expr.args:
         yield from _needs(argument, real)
-    first = expr.args[0] if expr.args else None
+    first = expr.args[0] if expr.args else sp.S.One
     if expr.is_Pow and real and not expr.exp.is_integer:
         yield Literal(">=" if expr.exp.is_positive else ">", first)
     elif isinstance(expr, sp.log) and real:
@@ -144,6 +144,8 @@ def is_smooth(expr: sp.Expr, x: sp.Symbol) -> bool:
 def evident(literal: Literal) -> bool:
     """Whether the symbols' assumptions alone show the literal."""
     gap = literal.gap
+    if literal.op != "==" and not gap.is_commutative:  # SymPy takes a sum with a limit in it for no number
+        return False
     if literal.op == "!=":
         return gap.is_zero is False or isinstance(gap, sp.exp)
     if literal.op == "==":

@@ -56,7 +56,8 @@ def _solved(
 ) -> sp.Expr | None:
     (x,), own = call.args, calls.within([equation])
     linear = not calls.within(equation.diff(each) for each in own)
-    if known and not linear:
+    # SymPy may never return from a nonlinear equation of a higher order.
+    if not linear and (known or len(constants) > 1):
         return None
     body = _proposal(equation.xreplace({each: call.diff(x, calls.order(each)) for each in own}), call)
     if body is None or len(names := body.free_symbols - equation.free_symbols - {x}) != len(constants):
@@ -66,10 +67,12 @@ def _solved(
         return body
     # n independent solutions of a linear equation of order n span them all.
     basis = [body.diff(constant) for constant in constants]
-    if any(each.has(*constants) for each in basis):
+    if any(each.has(*constants) or (constants[0].is_real and not each.is_real) for each in basis):
         return None
     wronskian = sp.Matrix([[each.diff(x, n) for each in basis] for n in range(len(basis))]).det("berkowitz")
-    return body if known.rules_out_zero(wronskian.subs(x, 0)) else None
+    return (
+        body if known.rules_out_zero(wronskian.subs(x, 0 if wronskian.subs(x, 0).is_finite else 1)) else None
+    )
 
 
 @lru_cache(maxsize=64)

@@ -166,7 +166,13 @@ def _settle(problem: Problem, case: System, clause: Clause, thorough: bool) -> F
             if broken := problem.counterexample(completed(case, problem.symbols, outcome)):
                 return broken
     rounds = _LATER_ROUNDS if thorough else range(0)
-    return problem.counterexample(sampled(case, problem.symbols, rounds)) or Finding(
+    # A strict inequality may fail only where its sides meet, which no sample hits.
+    meetings = (meeting for each in clause if each.op == ">" for meeting in cases(case.given(each.gap)))
+    points = chain(
+        sampled(case, problem.symbols, rounds),
+        chain.from_iterable(sampled(meeting, problem.symbols, rounds[:4]) for meeting in meetings),
+    )
+    return problem.counterexample(points) or Finding(
         Status.UNDECIDED, "neither a proof nor a counterexample was found"
     )
 
@@ -189,7 +195,7 @@ def _by_real_algebra(case: System, clause: Clause) -> Iterator[Finding | Point]:
 
 def _as_identity(case: System, clause: Clause) -> Iterator[Finding | Point]:
     for literal in (each for each in clause if each.op == "==" and not each.gap.has(sp.nan, sp.zoo)):
-        verdict = identity.verify_quietly(*literal[1:], domain=_domain(case), timeout=time_left() / 2)
+        verdict = identity.verify_quietly(*literal[1:], domain=_domain(case.facts), timeout=time_left() / 2)
         if verdict.status in (Status.PROVED, Status.CONFIRMED):
             yield Finding(verdict.status, verdict.reason, conditions=list(verdict.conditions))
         elif verdict.counterexample:
@@ -197,11 +203,12 @@ def _as_identity(case: System, clause: Clause) -> Iterator[Finding | Point]:
 
 
 def _by_intervals(case: System, clause: Clause) -> Iterator[Finding | Point]:
-    # The search skips points where a side is not real, and a solved value may be real though its parts are not.
+    # The search skips points where any part is not real, though the whole may be.
     if not all(value.is_real or value.is_rational_function() for value in case.solved.values()):
         return
     for literal in (each for each in clause if each.ordered):
-        if (box := _box(case, literal.gap)) is None:
+        real = all(part.exp.is_number or part.base.is_positive for part in literal.gap.atoms(sp.Pow))
+        if (box := _box(case, literal.gap)) is None or literal.gap.has(sp.I) or not real:
             continue
         outcome = None
         with (
@@ -255,28 +262,28 @@ def _on_planes(
     yield Finding(Status.PROVED, route)
 
 
-def _domain(case: System) -> Domain:
-    """What the facts say of single symbols."""
-    domain = Domain()
-    for fact in (each for each in case.facts if each.ordered and len(each.gap.free_symbols) == 1):
-        (x,) = fact.gap.free_symbols
-        slope = fact.gap.diff(x)
-        if (
-            x.is_real
-            and slope.is_comparable
-            and slope != 0
-            and (at := normal(x - fact.gap / slope)).is_comparable
-        ):
-            end = End(at, fact.op == ">")
-            domain = domain.within(x, *((end, None) if slope > 0 else (None, end)))
+def _domain(facts: Iterable[Literal]) -> Domain:
+    """Each linear inequality as an end for one of its symbols, as far as no two ends refer to each other."""
+    domain, used = Domain(), set()
+    for fact in (each for each in facts if each.ordered):
+        for x in sp.ordered(fact.gap.free_symbols):
+            slope = fact.gap.diff(x)
+            if not (x.is_real and slope.is_comparable and slope != 0):
+                continue
+            end = End(normal(x - fact.gap / slope), fact.op == ">")
+            if end.value.is_comparable or (end.value.is_real and x not in used and not end.value.has(x)):
+                domain = domain.within(x, *((end, None) if slope > 0 else (None, end)))
+                used |= end.value.free_symbols
+                break
     return domain
 
 
 def _box(case: System, expr: sp.Expr) -> dict[sp.Symbol, tuple[sp.Expr, sp.Expr]] | None:
-    domain = _domain(case)
+    whole = [Literal(">=", x, sp.S.One) for x in expr.free_symbols if x.is_integer and x.is_positive]
+    domain = _domain(each for each in (*case.facts, *whole) if len(each.gap.free_symbols) == 1)
     box = {x: hull(domain[x]) for x in sp.ordered(expr.free_symbols) if x.is_real}
-    whole = 0 < len(box) == len(expr.free_symbols) <= 3 and all(low < high for low, high in box.values())
-    return box if whole and not expr.has(AppliedUndef) else None
+    usable = 0 < len(box) == len(expr.free_symbols) <= 3 and all(low < high for low, high in box.values())
+    return box if usable and not expr.has(AppliedUndef) else None
 
 
 def _meets_assumptions(symbol: sp.Symbol, value: sp.Expr) -> bool:

@@ -132,6 +132,8 @@ class _Encoder:
             return self._piecewise(expr)
         if expr.func in (sp.exp, sp.log, sp.sin, sp.cos, sp.cosh, sp.asin, sp.acos, *_SIGMOIDS):
             value, guards = self._function(expr.func, self.term(expr.args[0]), expr.args[0])
+        elif expr is sp.E:
+            value, guards = self._function(sp.exp, self.term(sp.S.One), sp.S.One)
         else:
             value, guards = self._unknown(expr), ()
         if expr.is_number:

@@ -18,6 +18,9 @@ def candidates(claim: sp.Basic, point: Point) -> Iterator[tuple[sp.Basic, list[s
     for x, value in values:
         if value == 0:
             yield _assuming(claim, [sp.Ne(x, 0, evaluate=False)])
+    if any(value.has(sp.I) for _, value in values):
+        real = [sp.Ge(x, x, evaluate=False) for x, _ in values]  # to be compared is to be real
+        yield claim, real, Repair("it would follow for real " + ", ".join(str(x) for x, _ in values))
     for edited in _edits(claim) if isinstance(claim, sp.Rel) else ():
         if isinstance(edited, sp.Eq):
             yield edited, [], Repair(f"it would follow as {edited.lhs} = {edited.rhs}", *edited.args)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import chain
+from operator import methodcaller
 from typing import Any
 
 import sympy as sp
@@ -42,7 +43,9 @@ class Statement:
             finding.reason = f"{finding.reason}; up to {weaker[1]}".lstrip("; ")
         if finding.status is Status.REFUTED and self._antiderivatives:
             return Finding(Status.UNDECIDED, "the constant of an indefinite integral in the premises is open")
-        finding.point = {self.original(key): self.original(value) for key, value in finding.point.items()}
+        point = {self.original(key): self.original(value) for key, value in finding.point.items()}
+        own = (key for key in point if key in self.symbols or not isinstance(key, sp.Dummy))
+        finding.point = {key: point[key] for key in sorted(own, key=str)}
         finding.conditions = [self.original(condition) for condition in dict.fromkeys(finding.conditions)]
         return finding
 
@@ -56,7 +59,7 @@ class Statement:
         def restored(call: sp.Expr) -> sp.Expr:
             function, orders = self.calls.origin(call)
             slots = [sp.Dummy() for _ in orders]
-            whole = self._originals.get(function, function)(*slots).diff(*zip(slots, orders, strict=True))
+            whole = self.original(function)(*slots).diff(*zip(slots, orders, strict=True))
             return whole.subs(dict(zip(slots, call.args, strict=True)))
 
         return expr.replace(lambda node: isinstance(node, AppliedUndef), restored).xreplace(self._originals)
@@ -77,11 +80,12 @@ class Statement:
         return decide(Problem(self.premises, goal), thorough=thorough)
 
     def _promote_dependent_symbols(self) -> None:
-        """y is a function of x where dy/dx is written, or y = x**2 beside a derivative in x; so is y[i] of i."""
+        """y is a function of x given dy/dx, or y = x**2 beside calculus in x; and y[i] is one of i."""
         if any(side.has(sp.Indexed) for side in self._sides):
             self._change(lambda side: side.replace(lambda node: isinstance(node, sp.Indexed), _as_call))
         derivatives = {each for side in self._sides for each in side.atoms(sp.Derivative)}
         variables = {x for each in derivatives for x in each.variables if x.is_Symbol}
+        variables |= {integral.variables[-1] for integral in _indefinite(self._sides)}
         arguments: dict[sp.Symbol, set[sp.Symbol]] = {}
         for each in derivatives:
             if each.expr.is_Symbol and each.expr not in each.variables:
@@ -118,7 +122,7 @@ class Statement:
         self._change(lambda side: side.xreplace(stand_ins))
         for function in (each for each in real if not isinstance(each, sp.Symbol) and not each._kwargs):
             stand_ins[function] = new = sp.Function(function.name, real=True)
-            self._change(lambda side, old=function, new=new: side.replace(old, new))
+            self._change(methodcaller("replace", function, new))
         return {new: old for old, new in stand_ins.items()}
 
     def _name_antiderivatives(self) -> bool:
@@ -127,7 +131,7 @@ class Statement:
         for number, integral in enumerate(found):
             x = integral.variables[-1]
             call = sp.Function(f"antiderivative {number}")(x)
-            self._change(lambda side, old=integral, new=call: side.xreplace({old: new}))
+            self._change(methodcaller("xreplace", {integral: call}))
             self.premises.append(
                 (Literal("==", self.calls.shifted(call, [1]), self.calls.derivative(integral, x)),)
             )

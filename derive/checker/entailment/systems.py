@@ -134,7 +134,7 @@ def _settled(literal: Literal) -> bool | None:
 
 
 def _excludes(unknown: sp.Basic, value: sp.Expr) -> bool:
-    return bool(unknown.is_Symbol and sp.check_assumptions(value, unknown) is False)
+    return bool(unknown.is_Symbol and value.is_commutative and sp.check_assumptions(value, unknown) is False)
 
 
 def _split(system: System) -> list[System]:
@@ -173,8 +173,12 @@ def _loss(system: System, unknown: sp.Expr, slope: sp.Expr, rest: sp.Expr) -> tu
     value = -rest / slope
     if is_opaque(unknown):
         # f(x) may yet turn out to be f(2), so its arguments go first.
-        calls = {call for equation in system.equations for call in equation.atoms(AppliedUndef)}
-        if not isinstance(unknown, AppliedUndef) or any(c.func == unknown.func for c in calls - {unknown}):
+        plain = (equation for equation in system.equations if not equation.has(AppliedUndef))
+        calls = {
+            call.func for equation in system.equations for call in equation.atoms(AppliedUndef) - {unknown}
+        }
+        movable = any(equation.has(*unknown.free_symbols) for equation in plain)
+        if not isinstance(unknown, AppliedUndef) or unknown.func in calls or movable:
             return (2,)
     return (
         bool(unknown.is_real and not value.is_real),

@@ -151,7 +151,7 @@ class Cell:
         return replace(found, model=rest.within(found.model.span))
 
     def edge_sign(self, sides: Sides, enough: sp.Expr) -> tuple[int, sp.Expr] | None:
-        """The one sign that the expression has in a box at an edge, off the edge itself, and its least order."""
+        """The expression's one sign in a box at an edge, off the edge itself, and its least order."""
         form = self._form(sides, enough)
         if form is None or (rest := self._rest(form, sides)) is None or rest.tight().size.low == 0:
             return None
@@ -160,7 +160,7 @@ class Cell:
     def _enclose(self, expr: sp.Expr, sides: Sides, more: Mapping[sp.Basic, Model]) -> Enclosure:
         scope = {t: self.space.variable(axis, *sides[axis]) for axis, t in enumerate(self.coordinates)}
         panels = ceil(3 / max([1 / 256, *(high - low for low, high in sides)]) ** 0.5)
-        return enclose(expr, scope | more, self.space, panels)
+        return enclose(expr, {**scope, **more}, self.space, panels)
 
     def _form(self, sides: Sides, enough: sp.Expr) -> _Form | None:
         axes = self.edges_in(sides)
@@ -184,7 +184,7 @@ class Cell:
         return self._forms.get((axes, enough))
 
     def _rest(self, form: _Form, sides: Sides) -> Model | None:
-        scope = {}
+        scope: dict[sp.Basic, Model] = {}
         for axis, edge in form.edges.items():
             scope |= dict.fromkeys(edge.between, self.space.interval(Span(ZERO, arb(sides[axis][1]))))
             scope |= dict.fromkeys(edge.log_factors, self.space.interval(Span(arb(-LOG_FACTOR_BOUND), ZERO)))

@@ -47,11 +47,11 @@ def _legendre(sine: Model, cosine: Model, parameter: Model, second: bool) -> Mod
     roots = [cosine, sqrt(-share + 1), sine.lifted(1)]
     if not (roots[0] + roots[1]).span.low > 0:
         return sine.space.interval(EVERYTHING)
-    peeled = sine.lifted(0)
+    peeled, quarter = sine.lifted(0), sine.lifted(0.25)
     for step in range(_MAX_DUPLICATIONS):
         a, b, c = roots
         ab, bc, ca = a + b, b + c, c + a
-        points = [ab * ca * fmpq(1, 4), ab * bc * fmpq(1, 4), bc * ca * fmpq(1, 4)]
+        points = [ab * ca * quarter, ab * bc * quarter, bc * ca * quarter]
         if second:
             peeled += reciprocal(c * points[2]) * fmpq(3, 4 ** (step + 1))
         spread = (points[0] - points[2]).span.size.high + (points[1] - points[2]).span.size.high
@@ -59,12 +59,11 @@ def _legendre(sine: Model, cosine: Model, parameter: Model, second: bool) -> Mod
         if (spread / min(point.span.low for point in points)) ** 6 < 300 * enough:
             break
         roots = [sqrt(point) for point in points]
-    first = sine * _series(points, (1, 1, 1))
+    first: Model = sine * _series(points, (1, 1, 1))
     if not second:
         return first
-    return first - share * sine * (peeled + _series(points, (1, 1, 3)) * fmpq(1, 4 ** (step + 1))) * fmpq(
-        1, 3
-    )
+    r_d: Model = peeled + _series(points, (1, 1, 3)) * 0.25 ** (step + 1)
+    return first - share * sine * r_d * sine.lifted(fmpq(1, 3))
 
 
 def _series(points: list[Model], weights: tuple[int, int, int]) -> Model:
@@ -91,4 +90,5 @@ def _series(points: list[Model], weights: tuple[int, int, int]) -> Model:
         terms = e2 * (e2 * fmpq(9, 88) - e3 * fmpq(9, 52) - fmpq(3, 14)) + e3 * fmpq(1, 6)
         terms += e5 * fmpq(3, 26) - e4 * fmpq(3, 22)
         tail = 3 * reach**6 / (1 - reach) ** 1.5
-    return (terms + (1 + error(tail))) * real_power(mean, arb(2 - total) / 2)
+    series: Model = terms + (1 + error(tail))
+    return series * real_power(mean, arb(2 - total) / 2)

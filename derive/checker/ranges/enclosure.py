@@ -17,6 +17,7 @@ from derive.checker.ranges.functions import (
     LOG_GAMMA,
     SMOOTH,
     by_derivatives,
+    is_analytic,
     real_power,
     whole_power,
 )
@@ -90,7 +91,8 @@ def enclose(expr: sp.Expr, scope: Scope, home: Space, panels: int = 16) -> Enclo
     Raises `Undefined` if the expression is real nowhere in the box. `panels` is the effort for an integral.
     """
     pending: list[dict[Hashable, int]] = [{}]
-    spans, blame, regular = [], None, True
+    spans: list[Span] = []
+    blame, regular = None, True
     while pending:
         run = _Run(dict(scope), home, pending.pop(), panels)
         try:
@@ -149,7 +151,9 @@ class _Run:
             self.regular = self.regular and model.span.bounded
             if model.is_constant and self.blame is None and not expr.is_Add:
                 varying = (self.known.get(argument) for argument in expr.args)
-                self.blame = next((each.weights(1) for each in varying if each and not each.is_constant), None)
+                self.blame = next(
+                    (each.weights(1) for each in varying if each and not each.is_constant), None
+                )
         return model
 
     def compute(self, expr: sp.Expr) -> Model:
@@ -176,11 +180,7 @@ class _Run:
         if isinstance(expr, sp.Integral):
             return self.integral(expr)
         varying = {argument for argument in expr.args if argument.free_symbols}
-        if (
-            isinstance(expr, sp.Function)
-            and len(varying) == 1
-            and isinstance(inner := varying.pop(), sp.Expr)
-        ):
+        if is_analytic(expr) and len(varying) == 1 and isinstance(inner := varying.pop(), sp.Expr):
             return by_derivatives(expr.xreplace({inner: _ARGUMENT}), _ARGUMENT)(self.of(inner))
         raise Unsupported(f"{expr} cannot be enclosed over a box")
 
@@ -211,7 +211,7 @@ class _Run:
         return self.of(exponent) * self.of(sp.log(base, evaluate=False) if base is not sp.E else sp.S.One)
 
     def sign(self, gap: sp.Expr, offset: Any = 0, *, continuous: bool = False) -> int:
-        """Of gap - offset in this pass. Where the function is `continuous` there, zero goes with either side."""
+        """Of gap - offset in this pass. At a `continuous` kink, zero goes with either side."""
         if offset == 0 and gap.could_extract_minus_sign():  # a - b and b - a are one choice
             return -self.sign(-gap, continuous=continuous)
         model = self.of(gap) - offset
@@ -309,7 +309,7 @@ class _Run:
         for margin in (size * factor + abs(start) * 1e-30 for factor in (1.5, 5)):
             above, below = (self.nested(expr.expr, expr.unknown, guess + side) for side in (margin, -margin))
             if (above.model * slope).span.low > 0 > (below.model * slope).span.high:
-                return guess + error(margin)
+                return guess + guess.lifted(error(margin))
         self.blame = self.blame or residual.blame or guess.weights(2)
         return None
 

@@ -13,6 +13,9 @@ from derive.checker.ranges.models import EVERYTHING, INFINITY, NONNEGATIVE, ONE,
 from derive.checker.values import NoValue, Undefined, ball, real
 
 Coefficients = Callable[[arb, int], list[arb]]  # the first so many Taylor coefficients, over a ball
+_ANALYTIC_MODULES = tuple(
+    f"sympy.functions.{name}" for name in ("special", "elementary.trigonometric", "elementary.hyperbolic")
+)
 
 
 @dataclass(frozen=True)
@@ -155,10 +158,18 @@ def sqrt(base: Model) -> Model:
     return real_power(base, ONE / 2)
 
 
+def is_analytic(expr: sp.Basic) -> bool:
+    """Whether it is a function that Taylor's theorem serves wherever its derivatives are finite."""
+    if isinstance(expr, sp.Heaviside | sp.DiracDelta | sp.SingularityFunction | sp.KroneckerDelta | sp.acot):
+        return False
+    return isinstance(expr, sp.LambertW) or (type(expr).__module__ or "").startswith(_ANALYTIC_MODULES)
+
+
 @lru_cache(maxsize=64)
 def by_derivatives(expr: sp.Expr, variable: sp.Symbol) -> Smooth:
     """Any other function that the ball evaluator knows, through SymPy's derivatives of it."""
-    programs, derivative = [], expr
+    programs: list[Program] = []
+    derivative = expr
     while len(programs) < 6 and not derivative.has(sp.Derivative):
         programs.append(Program([derivative / factorial(len(programs))]))
         derivative = derivative.diff(variable)

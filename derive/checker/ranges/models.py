@@ -104,8 +104,10 @@ space = cache(Space)
 class Model:
     __slots__ = ("norms", "poly", "space", "span")
 
-    def __init__(self, home: Space, poly: arb_poly | None, span: Span = EVERYTHING, norms: Any = None) -> None:
-        """`norms` bounds, for each degree from 1, the size of its terms together; given, it says `span` is tight."""
+    def __init__(
+        self, home: Space, poly: arb_poly | None, span: Span = EVERYTHING, norms: Any = None
+    ) -> None:
+        """`norms` bounds the size of the terms of each degree from 1. Without it, `span` is tightened too."""
         self.space, self.poly, self.span, self.norms = home, poly, span, norms
         if poly is not None and norms is None:
             self.norms = home.norms(poly)
@@ -149,7 +151,7 @@ class Model:
         return Model(self.space, None if self.poly is None else -self.poly, span, self.norms)
 
     def __sub__(self, other: Any) -> "Model":
-        return self + -other
+        return self + -self.lifted(other)
 
     def __mul__(self, other: Any) -> "Model":
         other = self.lifted(other)

@@ -118,26 +118,23 @@ class PeakSearch:
         return box.cell.crosses_zero(bottom, box.sides) and box.cell.range_of(top, box.sides).size.low > 0
 
     def _one_variable(self) -> tuple[sp.Expr, list[Cell]] | None:
-        """Where the variables act only through one part, a 0/0 lies along a curve; in that part it is a point."""
+        """Where the variables act only through one part, a curve of 0/0 is a point in that part."""
         if len(self.domain) < 2 or len(self.cells) > 1:
             return None
         u, (cell,) = sp.Dummy("u", real=True), self.cells
         for part in nodes(self.expr):
-            if isinstance(part, sp.Expr) and part.free_symbols == set(self.domain) and part != self.expr:
-                if (outer := self.expr.subs(part, u)).free_symbols == {u}:
-                    inner = cell.moved(part)
-                    span = cell.range_of(inner, cell.whole.sides)
-                    if span.bounded:
-                        ends = (
-                            sp.Integer(int(span.low.floor().fmpz()) - 1),
-                            sp.Integer(int(span.high.ceil().fmpz()) + 1),
-                        )
-                        return inner, cells(outer, {u: ends}, _singular)[0]
+            if not isinstance(part, sp.Expr) or part.free_symbols != set(self.domain) or part == self.expr:
+                continue
+            outer, inner = self.expr.subs(part, u), cell.moved(part)
+            if outer.free_symbols == {u} and (span := cell.range_of(inner, cell.whole.sides)).bounded:
+                ends = sp.floor(float(span.low) - 1), sp.ceiling(float(span.high) + 1)
+                return inner, cells(outer, {u: ends}, _singular)[0]
         return None
 
     def _through_inner(self, box: Box) -> Span:
         assert self._inner
-        reach, ends = box.cell.range_of(self._inner[0], box.sides), []
+        reach = box.cell.range_of(self._inner[0], box.sides)
+        ends: list[arb] = []
         for cell in self._inner[1]:
             ((start, length, _, _),) = cell.stretches.values()
             ts = Span.around(*((end - value_of(start, {})) / value_of(length, {}) for end in reach))
@@ -161,17 +158,17 @@ def least_sign(
     With `strict`, it is shown to be positive. Points where it is not real count for nothing.
     """
     parts, planes = cells(expr, domain, lambda value: value.size.low == 0)
-    boxes = deque(cell.whole for cell in parts)
+    boxes, real = deque(cell.whole for cell in parts), False
     for _ in range(_MAX_SIGN_BOXES):
         if not boxes:
-            return planes
+            return planes if real else None
         check_time()
         box = boxes.popleft()
         try:
             found = box.cell.enclose(box.sides)
         except Undefined:
             continue
-        low = found.model.tight().low
+        low, real = found.model.tight().low, True
         if low > 0 or (low == 0 and not strict) or (box.cell.edge_sign(box.sides, sp.oo) or (0,))[0] > 0:
             continue
         for ts in (box.centre, box.corner(found.model, -1)):
