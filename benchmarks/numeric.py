@@ -210,9 +210,7 @@ def race_arrays(cases, threads):
         ratios.append(min(times.get(peer, math.inf) for peer in PEERS) / times["derive"])
         rows.append([name, *map(times.get, ["derive", *PEERS, *MARKS]), ratios[-1]])
         if "copy" in times:
-            print(
-                f"\nThe rational workload takes {times['derive'] / times['copy']:.2f} times a copy of one array."
-            )
+            print(f"\nrational takes {times['derive'] / times['copy']:.2f} times a copy of one array.")
     table(["ns a point", "derive", *PEERS, *MARKS, "best peer / derive"], rows)
     print(f"Geometric mean {statistics.geometric_mean(ratios):.2f}, least {min(ratios):.2f}.")
 

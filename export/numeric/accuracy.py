@@ -19,6 +19,7 @@ Reference = Callable[[Sequence[sp.Basic]], Truth]
 Points = NDArray[np.float64]
 
 _ROUNDS = 10  # of closing in on the worst point
+_LARGEST_ERROR = Fraction(10**308)
 _OVERFLOW = Fraction(2**1024 - 2**970)
 
 
@@ -45,7 +46,7 @@ def error_of(value: float, true: Fraction) -> tuple[float, float]:
         return math.inf, math.inf
     error = abs(Fraction(value) - true)
     ulps, relative = error / Fraction(math.ulp(float(true))), error / max(abs(true), Fraction(1, 2**1022))
-    return float(min(ulps, 10**308)), float(min(relative, 10**308))
+    return float(min(ulps, _LARGEST_ERROR)), float(min(relative, _LARGEST_ERROR))
 
 
 def measure(

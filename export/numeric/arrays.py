@@ -28,7 +28,7 @@ def as_array(value: Any, name: object) -> Array:
     except (TypeError, ValueError, OverflowError) as error:
         raise ExportError(f"the value of {name} is not a number or an array of numbers: {error}") from None
     if array.dtype.kind not in "biufc":
-        raise ExportError(f"the value of {name} is a {type(value).__name__} without numbers; give numbers")
+        raise ExportError(f"the value of {name} holds no numbers ({type(value).__name__}); give numbers")
     return array
 
 
@@ -50,7 +50,7 @@ def common_shape(inputs: Sequence[Array], outs: Sequence[Array | None], shapes: 
 def output_for(out: Array | None, shape: Shape, own: Shape, dtype: type) -> Array:
     """The array for an output of shape `own` at each point; in a new one, each entry is contiguous."""
     if out is None:
-        new = np.empty(own + shape, dtype)
+        new: Array = np.empty(own + shape, dtype)
         return new.transpose([*range(len(own), new.ndim), *range(len(own))]) if own and shape else new
     if out.shape != shape + own:
         raise ExportError(f"out has the shape {out.shape}, but the result has {shape + own}")
@@ -70,7 +70,7 @@ def apart_from(array: Array, outputs: Sequence[Array]) -> Array:
     for output in outputs:
         if np.may_share_memory(array, output) and _layout(array) != _layout(output):
             try:
-                if np.shares_memory(array, output, max_work=1000):  # type: ignore[call-overload]
+                if np.shares_memory(array, output, max_work=1000):  # type: ignore[arg-type]
                     return array.copy()
             except np.exceptions.TooHardError:
                 return array.copy()
@@ -130,10 +130,10 @@ class _Blocks:
         share(self._work, math.prod(self._slabs), threads)
 
     def _work(self, numbers: Iterator[int]) -> None:
-        buffers = np.empty((len(self._arrays), *self._slab_shape), self._dtype)
+        buffers: Array = np.empty((len(self._arrays), *self._slab_shape), self._dtype)
         for number in numbers:
             *outer, slab = np.unravel_index(number, self._slabs)
-            index = (*outer, slice(slab * self._rows, (slab + 1) * self._rows))
+            index: Any = (*outer, slice(slab * self._rows, (slab + 1) * self._rows))
             operands, pending = [], []
             for position, array in enumerate(self._arrays):
                 is_input = position < self._count

@@ -30,7 +30,7 @@ class NumPyBackend:
     name = "numpy"
     is_threaded = False
 
-    def __init__(self, program: Program, dtype: type[np.inexact[Any]]) -> None:
+    def __init__(self, program: Program, dtype: type) -> None:
         self.dtype = dtype
         self._main = program.main
         # Every named value of a block stays alive, so a long program gets short blocks.
@@ -52,7 +52,7 @@ class NativeBackend:
 
     name = "llvm"
     is_threaded = True
-    dtype = np.float64
+    dtype: type = np.float64
 
     def __init__(self, program: Program, target: Target) -> None:
         self._program, self._target = program, target
@@ -119,3 +119,9 @@ class NativeBackend:
 
 
 Backend = NumPyBackend | NativeBackend
+
+
+def backend_for(program: Program, target: Target | None) -> Backend:
+    if target is not None and NativeBackend.can_run(program):
+        return NativeBackend(program, target)
+    return NumPyBackend(program, np.float64)

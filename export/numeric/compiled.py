@@ -13,9 +13,10 @@ import sympy as sp
 from export.errors import ExportError
 from export.numeric import arrays, bridge
 from export.numeric.accuracy import Accuracy, Reference, measure
-from export.numeric.backends import Backend, NativeBackend, NumPyBackend
+from export.numeric.backends import Backend, NativeBackend, NumPyBackend, backend_for
 from export.numeric.machine import Target, host
 from export.program import lower
+from export.program.derivatives import in_sympys_terms
 from export.program.lowering import NotRealError
 from export.program.signature import Output, is_several, read_arguments, read_outputs
 
@@ -64,10 +65,7 @@ class Compiled:
         except NotRealError:
             self._backend = self._complex_backend()
         else:
-            is_native = target is not None and NativeBackend.can_run(program)
-            self._backend = (
-                NativeBackend(program, target) if target and is_native else NumPyBackend(program, np.float64)
-            )
+            self._backend = backend_for(program, target)
         is_flat = not any(self._shapes) and len(args) + len(outputs) <= bridge.MOST_SCALARS
         self.__call__ = self._until_scalar_call if is_flat and self.backend == "llvm" else self._call
 
@@ -117,7 +115,9 @@ class Compiled:
             outputs = zip(results if self._several else [results], self._shapes, strict=True)
             return [entry for result, own in outputs for entry in arrays.entries_of(np.asarray(result), own)]
 
-        return measure(entries, self._reference(self._entries()), self.args, domain, samples)
+        return measure(
+            entries, self._reference(list(map(in_sympys_terms, self._entries()))), self.args, domain, samples
+        )
 
     def low_level_callable(self) -> Any:
         """A `scipy.LowLevelCallable`, for `quad` and `nquad`: further arguments come from their `args=`."""

@@ -4,17 +4,18 @@ import ctypes
 import math
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from export.errors import ExportError
+from export.numeric.machine import host
 from export.program import Foreign, Op, lower
 from export.root import Root
 
 ArrayFunction = Callable[..., Any]
+_STEP_DIGITS = 20  # of a difference quotient, which is taken with that many more
 
 # By SymPy's name and number of arguments: the function of scipy.special that means the same on all reals.
 _SAME = {
@@ -44,6 +45,10 @@ def _lambert(special: Any, x: Any, branch: Any = 0) -> Any:
     return _only_where(value.imag == 0, value.real)
 
 
+def _zeta(special: Any, *args: Any) -> Any:
+    return special.zeta(*args)
+
+
 # These take scipy.special first. NaN means that there is no real value.
 _ADAPTED: dict[str, ArrayFunction] = {
     "LambertW": _lambert,
@@ -62,7 +67,7 @@ _ADAPTED: dict[str, ArrayFunction] = {
 # These cover a part of the range. Where they give no finite value, mpmath is asked.
 _PARTIAL: dict[str, ArrayFunction] = {
     "binomial": lambda s, n, k: s.binom(n, k),
-    "zeta": lambda s, *args: s.zeta(*args),
+    "zeta": _zeta,
     "polygamma": lambda s, n, x: _only_where((n >= 0) & (n % 1 == 0), s.polygamma(n, x)),
     "lowergamma": lambda s, a, x: _only_where(a > 0, s.gammainc(a, x) * s.gamma(a)),
     "uppergamma": lambda s, a, x: _only_where(a > 0, s.gammaincc(a, x) * s.gamma(a)),
@@ -132,7 +137,7 @@ def _address(name: str, count: int) -> int | None:
 
 
 @lru_cache(maxsize=256)
-def array_function(foreign: Foreign, dtype: type[np.inexact[Any]]) -> ArrayFunction:
+def array_function(foreign: Foreign, dtype: type) -> ArrayFunction:
     name = _name_in_sympy(foreign) or ""
     slow = np.vectorize(partial(_through_mpmath, foreign, dtype), otypes=[dtype])
     if dtype is np.complex128:
@@ -150,7 +155,11 @@ def array_function(foreign: Foreign, dtype: type[np.inexact[Any]]) -> ArrayFunct
         return partial(_completed, partial(_PARTIAL[name], _special()), slow)
     if name == "Sum":
         return _series(foreign, slow)
-    return _quadrature(foreign) if name == "Integral" else slow
+    if name == "Integral":
+        from export.numeric.quadrature import quadrature  # which imports this module
+
+        return quadrature(foreign)
+    return slow
 
 
 def _compile(exprs: Any, args: Any) -> Any:
@@ -175,16 +184,18 @@ def _completed(fast: ArrayFunction, slow: ArrayFunction, *args: Any) -> Any:
 
 def _series(foreign: Foreign, slow: ArrayFunction) -> ArrayFunction:
     """Term by term where that settles without cancelling, and from mpmath elsewhere."""
-    from export.numeric.interpreter import interpret  # which imports this module
+    from export.numeric import arrays, backends  # which import this module
 
     sizes = sp.Sum(sp.Abs(foreign.expr.function, evaluate=False), *foreign.expr.limits)
     program = lower([foreign.expr, sizes], foreign.params)
     if any(node.op is Op.FOREIGN and node.value.name == "Sum" for node in program.nodes()):
         return slow
+    backend = backends.backend_for(program, host())
 
     def fast(*args: Any) -> Any:
-        total, size = interpret(program.main, args)
-        return np.broadcast_to(_only_where(size <= 1000 * np.abs(total), total), np.shape(args[0]))
+        total, size = np.empty(args[0].shape), np.empty(args[0].shape)
+        arrays.evaluate(backend, list(args), [total, size], total.shape, threads=1)
+        return _only_where(size <= 1000 * np.abs(total), total)
 
     return partial(_completed, fast, slow)
 
@@ -192,11 +203,14 @@ def _series(foreign: Foreign, slow: ArrayFunction) -> ArrayFunction:
 def _through_mpmath(foreign: Foreign, dtype: type, *point: complex) -> complex:
     if any(value != value for value in point):
         return math.nan
-    numbers = [_exact(value.real) + sp.I * _exact(value.imag) for value in map(complex, point)]
+    expr, digits = foreign.expr, 30
+    if isinstance(expr, sp.Derivative):  # one that SymPy has no rule for
+        expr, digits = _central_differences(expr), digits + _STEP_DIGITS * len(expr.variables)
+    numbers = [
+        _exact(value.real, digits) + sp.I * _exact(value.imag, digits) for value in map(complex, point)
+    ]
     try:
-        value = foreign.expr.subs(dict(zip(foreign.params, numbers, strict=True)), simultaneous=True).evalf(
-            20
-        )
+        value = expr.subs(dict(zip(foreign.params, numbers, strict=True)), simultaneous=True).evalf(20)
         if not all(part.is_Number for part in value.as_real_imag()):
             value = value.doit().evalf(20)
     except (ValueError, ArithmeticError):  # a pole, a divergent sum, an argument outside the domain
@@ -211,50 +225,13 @@ def _through_mpmath(foreign: Foreign, dtype: type, *point: complex) -> complex:
     return number.real if abs(number.imag) <= 1e-18 * abs(number.real) else math.nan
 
 
-def _exact(value: float) -> sp.Expr:
+def _central_differences(derivative: sp.Derivative) -> sp.Expr:
+    expr, step = derivative.expr, sp.Rational(1, 10**_STEP_DIGITS)
+    for variable in derivative.variables:
+        expr = (expr.subs(variable, variable + step) - expr.subs(variable, variable - step)) / (2 * step)
+    return expr
+
+
+def _exact(value: float, digits: int) -> sp.Expr:
     """Orders and indices must be integers to SymPy; but a large integer would be worked out exactly."""
-    return sp.Integer(value) if value.is_integer() and abs(value) <= 10_000 else sp.Float(value, 30)
-
-
-def _quadrature(foreign: Foreign) -> ArrayFunction:
-    """QUADPACK on the compiled integrand; NaN where it cannot vouch for its result."""
-    from scipy.integrate import quad
-
-    *inner, (variable, low, high) = foreign.expr.limits
-    integrand = sp.Integral(foreign.expr.function, *inner) if inner else foreign.expr.function
-    # The variable may also be free in the limits, and then has two meanings.
-    params = [sp.Dummy() if param == variable else param for param in foreign.params]
-    function, ends = _compile(integrand, [variable, *params]), _compile([low, high], foreign.params)
-    kinks = _compile([low, *_kinks(integrand, variable)], foreign.params)
-    callback = function.low_level_callable() if function.backend == "llvm" else function
-
-    def integral(*point: float) -> float:
-        a, b = ends(*point)
-        if math.isnan(a) or math.isnan(b):
-            return math.nan
-        cuts = sorted({a, b, *(cut for cut in kinks(*point) if min(a, b) < cut < max(a, b))}, reverse=a > b)
-        pieces = [
-            quad(callback, start, stop, args=point, epsabs=0, epsrel=1e-13, limit=200, full_output=True)
-            for start, stop in pairwise(cuts)
-        ]
-        return math.fsum(_trusted(*piece) for piece in pieces)
-
-    return np.vectorize(integral, otypes=[float])
-
-
-def _trusted(value: float, error: float, details: Any, complaint: str = "") -> float:
-    """An integral that cancels to nothing is judged by the size of its parts."""
-    size = np.abs(details["rlist"][: details["last"]]).sum()
-    is_sound = not complaint or (error <= max(1e-9 * size, 1e-13) and "divergent" not in complaint)
-    return value if is_sound else math.nan
-
-
-def _kinks(integrand: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:
-    """Where a condition that is linear in the variable switches: a rule may step over a narrow piece."""
-    switches = [r.lhs - r.rhs for r in integrand.atoms(sp.core.relational.Relational)]
-    switches += [f.args[0] for f in integrand.atoms(sp.Heaviside, sp.Abs, sp.sign)]
-    switches += [f.args[0] - f.args[1] for f in integrand.atoms(sp.Min, sp.Max, sp.SingularityFunction)]
-    lines = [(s.diff(variable), s.subs(variable, 0)) for s in switches if s.is_polynomial(variable)]
-    known = integrand.free_symbols - {variable}
-    places = {-offset / slope for slope, offset in lines if slope != 0}
-    return list(sp.ordered(place for place in places if place.free_symbols <= known))
+    return sp.Integer(value) if value.is_integer() and abs(value) <= 10_000 else sp.Float(value, digits)

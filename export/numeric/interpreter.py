@@ -25,14 +25,14 @@ _RENAMED: dict[Op, Callable[..., Any]] = {
 }
 
 
-def interpret(routine: Routine, args: Sequence[Any], dtype: type[np.inexact[Any]] = np.float64) -> list[Any]:
+def interpret(routine: Routine, args: Sequence[Any], dtype: type = np.float64) -> list[Any]:
     """The routine's results for arrays or scalars that broadcast together."""
     with np.errstate(all="ignore"):
         return _Frame(routine, args, dtype).run()
 
 
 class _Frame:
-    def __init__(self, routine: Routine, args: Sequence[Any], dtype: type[np.inexact[Any]]) -> None:
+    def __init__(self, routine: Routine, args: Sequence[Any], dtype: type) -> None:
         self._routine, self._dtype = routine, dtype
         self._values = dict(zip(routine.params, args, strict=True))
 

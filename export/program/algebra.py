@@ -39,7 +39,7 @@ def principal_cube_root(base: Node) -> Node:
 
 
 def product(term: Term, constant: Constant) -> Node:
-    powers = _with_real_cube_roots(term.powers)
+    powers = term.powers
     above = [integer_power(base, n) for base, n in powers.items() if n > 0]
     below = [integer_power(base, -n) for base, n in powers.items() if n < 0]
     number = term.number
@@ -55,17 +55,6 @@ def product(term: Term, constant: Constant) -> Node:
 
 def _is_plain_fraction(number: sp.Expr) -> bool:
     return bool(number.is_Rational and number.q & (number.q - 1) and max(abs(number.p), number.q) < 2**20)
-
-
-def _with_real_cube_roots(powers: dict[Node, int]) -> dict[Node, int]:
-    """sign(x) |x|^(1/3) becomes one operation."""
-    powers = dict(powers)
-    for sign in [base for base, n in powers.items() if base.op is Op.SIGN and n == 1]:
-        if powers.get(root := Op.CBRT(abs(sign.args[0]))) == 1:
-            del powers[sign], powers[root]
-            real = Op.CBRT(sign.args[0])
-            powers[real] = powers.get(real, 0) + 1
-    return powers
 
 
 def total(terms: list[Term], constant: Constant) -> Node:

@@ -4,12 +4,36 @@ from collections.abc import Collection, Sequence
 
 import sympy as sp
 from sympy.core.function import AppliedUndef, ArgumentIndexError
+from sympy.matrices.expressions.matexpr import MatrixElement
 
 from export.program.nodes import bottom_up
 from export.root import Root
 
-ARGUMENT_TYPES = (sp.Symbol, AppliedUndef, sp.Derivative, sp.Indexed)
+ARGUMENT_TYPES = (sp.Symbol, AppliedUndef, sp.Derivative, sp.Indexed, MatrixElement)
 _STEPS = (sp.floor, sp.ceiling, sp.sign, sp.Heaviside, sp.DiracDelta, sp.KroneckerDelta, sp.arg, sp.im)
+
+
+class ParameterSlope(sp.Function):  # type: ignore[misc]
+    """(kind, phi, m): the derivative by m of the elliptic integral F (kind 1) or E (kind 2).
+
+    SymPy's formula for it cancels near m = 0, so it has a routine of its own.
+    """
+
+    def formula(self) -> sp.Expr:
+        kind, phi, m = self.args
+        return (sp.elliptic_f if kind == 1 else sp.elliptic_e)(phi, m, evaluate=False).fdiff(2)
+
+    def fdiff(self, argindex: int) -> sp.Expr:
+        params = sp.Dummy(), sp.Dummy()
+        slope = ParameterSlope(self.args[0], *params).formula().diff(params[argindex - 2])
+        return slope.xreplace(dict(zip(params, self.args[1:], strict=True)))
+
+    def _eval_evalf(self, prec: int) -> sp.Expr:
+        return self.formula().evalf(prec // 3 + 1)
+
+
+def in_sympys_terms(expr: sp.Basic) -> sp.Basic:
+    return expr.replace(lambda part: isinstance(part, ParameterSlope), ParameterSlope.formula)
 
 
 def differentiate(
@@ -69,6 +93,9 @@ def _partial(expr: sp.Expr, index: int) -> sp.Expr:
         return sp.S.One
     if isinstance(expr, sp.Mod):
         return -sp.floor(args[0] / args[1]) if index else sp.S.One
+    if isinstance(expr, sp.elliptic_f | sp.elliptic_e | sp.elliptic_k) and index == len(args) - 1:
+        kind = 2 if isinstance(expr, sp.elliptic_e) else 1
+        return ParameterSlope(kind, args[0] if index else sp.pi / 2, args[-1], evaluate=False)
     has_rule = isinstance(expr, sp.Min | sp.Max) or (
         expr.is_Function and type(expr).fdiff is not sp.Function.fdiff
     )

@@ -86,7 +86,7 @@ def _second_kind() -> Routine:
 
 
 def _third_kind() -> Routine:
-    doc = "The integral of 1/(p sqrt(delta2)), with p = u cos^2 + v sin^2, up to sine s and cosine c; h = u - v."
+    doc = "The integral of 1/(p sqrt(delta2)) up to sine s and cosine c; p = u c^2 + v s^2 and h = u - v."
     w = Writer("legendre_pi", doc, "s c delta2 p a b u v h")
     s, c, delta2, p, a, b, u, v, h = w.params
     first = w.let("first", _first_kind(s, c, delta2, a))
@@ -141,9 +141,9 @@ class _Quarter:
         """The start less the end, unrounded."""
         return select(self.odd, -m, m)
 
-    def returns(self, part: Node, complete: Node) -> Routine:
-        w = self.w
-        within = w.let("within", part)
+    def returns(self, part: Node, complete: Node, at_minus_infinity: float) -> Routine:
+        w, m = self.w, self.w.params[-1]
+        within = w.let("within", select(Op.EQ(m, -math.inf), at_minus_infinity, part))
         whole = w.let("whole", select(Op.EQ(self.count, 0), 0, self.count * complete))
         return w.returns(Op.SIGN(self.phi) * select(Op.EQ(whole, math.inf), whole, whole + within))
 
@@ -152,14 +152,16 @@ def _incomplete_first() -> Routine:
     quarter = _Quarter("elliptic_f", "F(phi | m)", "phi m")
     _, m = quarter.w.params
     a, _, delta2 = quarter.one_minus("a b delta2", m)
-    return quarter.returns(_first_kind(quarter.s, quarter.c, delta2, a), K(m))
+    return quarter.returns(_first_kind(quarter.s, quarter.c, delta2, a), K(m), 0)
 
 
 def _incomplete_second() -> Routine:
     quarter = _Quarter("elliptic_e", "E(phi | m)", "phi m")
     _, m = quarter.w.params
     a, b, delta2 = quarter.one_minus("a b delta2", m)
-    return quarter.returns(LEGENDRE_E(quarter.s, quarter.c, delta2, a, b, quarter.signed(m)), COMPLETE_E(m))
+    return quarter.returns(
+        LEGENDRE_E(quarter.s, quarter.c, delta2, a, b, quarter.signed(m)), COMPLETE_E(m), math.inf
+    )
 
 
 def _incomplete_third() -> Routine:
@@ -167,7 +169,27 @@ def _incomplete_third() -> Routine:
     n, _, m = quarter.w.params
     (a, b, delta2), (u, v, p) = quarter.one_minus("a b delta2", m), quarter.one_minus("u v p", n)
     part = LEGENDRE_PI(quarter.s, quarter.c, delta2, p, a, b, u, v, quarter.signed(n))
-    return quarter.returns(part, COMPLETE_PI(n, m))
+    return quarter.returns(part, COMPLETE_PI(n, m), 0)
+
+
+def _parameter_slope() -> Routine:
+    w = Writer(
+        "elliptic_slope", "The derivative by m of F(phi | m) (kind 1) or E(phi | m) (kind 2).", "which phi m"
+    )
+    kind, phi, m = w.params
+    cosine = w.let("cosine", Op.COS(phi))
+    s = w.let("s", Op.SIGN(cosine) * Op.SIN(phi))
+    halves = w.let("halves", Op.FLOOR(phi * (1 / math.pi) + 0.5 - 0.25 * s))
+    is_first = w.let("is_first", Op.EQ(kind, 1))
+
+    def within_half_turn(c2: Node | float, delta2: Node) -> Node:
+        return RD(c2, select(is_first, 1, delta2), select(is_first, delta2, 1))
+
+    delta2 = w.let("delta2", cosine * cosine + (1 - m) * s * s)
+    within = w.let("within", s * s * s * within_half_turn(cosine * cosine, delta2))
+    complete = select(Op.EQ(m, 1), math.inf, within_half_turn(0, 1 - m))
+    whole = w.let("whole", select(Op.EQ(halves, 0), 0, 2 * halves * complete))
+    return w.returns((whole + within) / select(is_first, 6, -6))
 
 
 PRODUCT_ERROR = _product_error()
@@ -180,3 +202,4 @@ COMPLETE_PI = _complete_third()
 F = _incomplete_first()
 E = _incomplete_second()
 PI = _incomplete_third()
+PARAMETER_SLOPE = _parameter_slope()

@@ -97,18 +97,16 @@ def series(name: str, term: Routine) -> Routine:
     doc = f"The sum of {term.name} from first on, until its terms no longer matter."
     w = Writer(name, doc, " ".join(["first", *term.params[1:]]))
     first, *rest = w.params
-    k, total, quiet = w.state("k", first), w.state("total", 0), w.state("quiet", 0)
-    with w.loop((quiet < _QUIET_TERMS) & ~is_nan(total), _MOST_SERIES_TERMS):
+    k, total, size, quiet = w.state("k", first), w.state("total", 0), w.state("size", 0), w.state("quiet", 0)
+    with w.loop((quiet < _QUIET_TERMS) & (size < math.inf), _MOST_SERIES_TERMS):
         raw = w.let("raw", term(k, *rest))
         # Far out, a vanishing term may be the ratio of two overflows.
-        value = w.let(
-            "value",
-            select(is_nan(raw) & ((quiet > 0) | (Op.EQ(total, 0) & (k > first + _QUIET_TERMS))), 0, raw),
-        )
+        value = w.let("value", select(is_nan(raw) & (quiet > 0), 0, raw))
         w.update(total, total + value)
-        w.update(quiet, select(abs(value) < 1e-18 * abs(total), quiet + 1, 0))
+        w.update(size, size + abs(value))
+        w.update(quiet, select(abs(value) < 1e-18 * size, quiet + 1, 0))
         w.update(k, k + 1)
-    return w.returns(select((quiet > 0) | Op.EQ(total, 0), total, NAN), _symbols_of_rest(term))
+    return w.returns(select((quiet >= _QUIET_TERMS) | Op.EQ(size, 0), total, NAN), _symbols_of_rest(term))
 
 
 def _symbols_of_rest(routine: Routine) -> dict[str, object]:

@@ -16,9 +16,9 @@ from sympy.core.function import Application, AppliedUndef
 from sympy.core.relational import Relational
 
 from export.errors import ExportError
-from export.program import rewrites
+from export.program import elliptic, rewrites
 from export.program.algebra import LARGEST_PRODUCT_POWER, Term, principal_cube_root, product, total
-from export.program.derivatives import ARGUMENT_TYPES, evaluate_derivative
+from export.program.derivatives import ARGUMENT_TYPES, ParameterSlope, evaluate_derivative
 from export.program.functions import ANALYTIC, CONNECTIVES, REAL
 from export.program.iteration import MOST_TERMS, accumulator, root_finder, series
 from export.program.nodes import NAN, Foreign, Node, Op, bottom_up, const, make, select, var
@@ -150,6 +150,8 @@ class _Lowering:
             return (yield from self._iterate("root", expr.expr, expr.unknown, expr.bracket, scope))
         if isinstance(expr, sp.Sum | sp.Product):
             return (yield from self._series(expr, scope))
+        if isinstance(expr, ParameterSlope) and not self._complex:
+            return elliptic.PARAMETER_SLOPE(*(yield from self._each(expr.args, scope)))
         if isinstance(expr, sp.factorial):
             return (yield sp.gamma(expr.args[0] + 1, evaluate=False), scope)
         if isinstance(expr, sp.polygamma) and expr.args[0] == 0:
@@ -232,7 +234,12 @@ class _Lowering:
     def _term(self, expr: sp.Expr, scope: Scope) -> Steps[Term]:
         numbers: list[sp.Expr] = []
         powers: dict[Node, int] = {}
-        for factor in sp.Mul.make_args(expr):
+        factors = sp.Mul.make_args(expr)
+        if not self._complex:
+            radicand, factors = rewrites.without_real_cube_root(factors)
+            if radicand is not None:
+                powers[Op.CBRT((yield radicand, scope))] = 1
+        for factor in factors:
             if self._is_constant(factor):
                 numbers.append(factor)
                 continue
@@ -304,6 +311,10 @@ class _Lowering:
             raise ExportError(
                 f"{expr} has no limits, so it has no one value; give limits, or integrate it first"
             )
+        if isinstance(expr, sp.Derivative) and isinstance(expr.expr, sp.Sum | sp.Product):
+            raise ExportError(f"{expr.expr} has no derivative by its limits; differentiate by other symbols")
+        if expr.has(sp.I) and not self._complex and expr.free_symbols:
+            raise NotRealError(f"{expr} is not real; take real and imaginary parts first")
         if not isinstance(expr, sp.Expr) or isinstance(expr, sp.Order):
             raise ExportError(
                 f"{name} has no numeric value: {expr}; remove it, or write it with plain functions"
@@ -326,7 +337,7 @@ def _decays_fast(series: sp.Expr) -> bool:
 
 def _rounded(expr: sp.Expr) -> complex:
     value = expr.evalf(30)
-    if value.has(sp.Function):  # left unevaluated
+    if value.has(sp.Function, sp.UnevaluatedExpr):  # left unevaluated
         value = expr.doit().evalf(30)
     if value is sp.zoo or value is sp.nan:
         return complex(math.nan)

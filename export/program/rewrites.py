@@ -5,12 +5,15 @@ Lowering builds a rule's `after` itself, so what the tests have the checker cert
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, islice
+from itertools import combinations, islice, permutations
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, log1p
 
+from export.program.algebra import LARGEST_PRODUCT_POWER
+
 a, b, c = sp.symbols("a b c", real=True)
+Values = dict[sp.Symbol, sp.Expr]
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +31,7 @@ class Match:
     """`factor` times the rule's left side, with `values` for its symbols, is the sum of `terms`."""
 
     rule: Rule
-    values: dict[sp.Symbol, sp.Expr]
+    values: Values
     terms: tuple[sp.Expr, ...]
     factor: sp.Expr = sp.S.One
 
@@ -39,6 +42,7 @@ def _where_signs_differ(quotient: sp.Expr) -> sp.Expr:
 
 LOG1P = Rule("log(1 + x)", sp.log(1 + a), log1p(a))
 SINH = Rule("exp(x) - exp(-x)", sp.exp(a) - sp.exp(-a), 2 * sp.sinh(a))
+POWER = Rule("x^y - 1", a**b - 1, sp.Piecewise((expm1(c), abs(c) < 1), (a**b - 1, True)), b * sp.log(a))
 SQUARES = Rule("conjugate square root", a + b, _where_signs_differ(c / (a - b)), a**2 - b**2)
 CUBES = Rule("Cardano's sum", a + b, _where_signs_differ(c / (a**2 - a * b + b**2)), a**3 + b**3)
 
@@ -59,7 +63,21 @@ _NEAR_ONE = {
     (sp.erf, 1, -1): Rule("erf(x) - 1", sp.erf(a) - 1, -sp.erfc(a)),
     (sp.erf, 1, 1): Rule("erf(x) + 1", sp.erf(a) + 1, sp.erfc(-a, evaluate=False)),
 }
-RULES = (LOG1P, SINH, SQUARES, CUBES, *_NEAR_ONE.values())
+
+
+def _difference(function: sp.FunctionClass, after: sp.Expr, close: sp.Basic) -> Rule:
+    before = function(a) - function(b)
+    name = f"{function}(x + h) - {function}(x)"
+    return Rule(name, before, sp.Piecewise((after, close), (before, True)), a - b)
+
+
+_DIFFERENCES = {
+    sp.log: _difference(sp.log, log1p(c / b), 2 * abs(c) < b),
+    sp.exp: _difference(sp.exp, sp.exp(b) * expm1(c), abs(c) < 1),
+    sp.sin: _difference(sp.sin, sp.cos(b) * sp.sin(c) - 2 * sp.sin(b) * sp.sin(c / 2) ** 2, abs(c) < 1),
+    sp.cos: _difference(sp.cos, -sp.sin(b) * sp.sin(c) - 2 * sp.cos(b) * sp.sin(c / 2) ** 2, abs(c) < 1),
+}
+RULES = (LOG1P, SINH, POWER, SQUARES, CUBES, *_NEAR_ONE.values(), *_DIFFERENCES.values())
 
 _MOST_TERMS = 6  # of a sum whose pairs are all tried
 _MOST_NODES = 400  # of a term that is raised to a power
@@ -70,7 +88,7 @@ def find_matches(terms: Sequence[sp.Expr]) -> list[Match]:
     """Groups among the terms of a sum that may cancel, no term in two of them."""
     free = set(terms)
     matches = []
-    for match in (*_beside_one(terms), *_radicals(terms)):
+    for match in (*_beside_one(terms), *_radicals(terms), *_differences(terms)):
         if free.issuperset(match.terms):
             free.difference_update(match.terms)
             matches.append(match)
@@ -78,23 +96,45 @@ def find_matches(terms: Sequence[sp.Expr]) -> list[Match]:
 
 
 def _beside_one(terms: Sequence[sp.Expr]) -> Iterator[Match]:
-    """Pairs k f(x) ± k, for any common factor k."""
+    """Pairs k f(x) + k g(x), for any common factor k, where g is mostly 1 or -1."""
     by_factors = {_split(sp.Mul.make_args(term)): term for term in terms}
     for term in terms:
         factors = sp.Mul.make_args(term)
         for index, factor in enumerate(factors):
-            base, power = factor.args if factor.is_Pow else (factor, 1)
-            if not base.is_Function:
-                continue
-            for sign in (-1, 1):
-                if rule := _NEAR_ONE.get((base.func, power, sign)):
-                    number, rest = _split(factors[:index] + factors[index + 1 :])
-                    if (other := by_factors.get((sign * number, rest))) is not None:
-                        yield Match(rule, {a: base.args[0]}, (term, other), sp.Mul(number, *rest))
-                    elif base.func is sp.exp and _is_small(base) and len(terms) <= _MOST_TERMS:
-                        mirror = (-number, rest | {sp.exp(-base.args[0])})
-                        if (other := by_factors.get(mirror)) is not None:
-                            yield Match(SINH, {a: base.args[0]}, (term, other), sp.Mul(number, *rest))
+            for rule, values, sign, partner in _rules_for(factor, few_terms=len(terms) <= _MOST_TERMS):
+                number, rest = _split(factors[:index] + factors[index + 1 :])
+                if (other := by_factors.get((sign * number, rest.union(partner)))) is not None:
+                    yield Match(rule, values, (term, other), sp.Mul(number, *rest))
+
+
+def _rules_for(factor: sp.Expr, few_terms: bool) -> Iterator[tuple[Rule, Values, int, list[sp.Expr]]]:
+    """Each rule for this f(x), the values of its symbols, and the sign and factors of its g(x)."""
+    base, power = factor.args if factor.is_Pow else (factor, sp.S.One)
+    for sign in (-1, 1):
+        if rule := _NEAR_ONE.get((base.func, power, sign)):
+            yield rule, {a: base.args[0]}, sign, []
+    if few_terms and factor.func is sp.exp and _is_small(factor):
+        yield SINH, {a: factor.args[0]}, -1, [sp.exp(-factor.args[0])]
+    if not (power.is_Number and abs(power) <= LARGEST_PRODUCT_POWER):
+        exponent = sp.Mul(power, sp.log(base, evaluate=False), evaluate=False)
+        yield POWER, {a: base, b: power, c: exponent}, -1, []
+
+
+def _differences(terms: Sequence[sp.Expr]) -> Iterator[Match]:
+    """Pairs k f(x + h) - k f(x), whose h is had without a subtraction."""
+    calls = [
+        (term, factor, _split(factors[:index] + factors[index + 1 :]))
+        for term in (terms if len(terms) <= _MOST_TERMS else ())
+        for factors in [sp.Mul.make_args(term)]
+        for index, factor in enumerate(factors)
+        if factor.func in _DIFFERENCES
+    ]
+    for (first, f, (number, rest)), (second, g, other) in permutations(calls, 2):
+        if f.func is g.func and other == (-number, rest) and _is_small(f) and _is_small(g):
+            shifted, base = set(sp.Add.make_args(f.args[0])), set(sp.Add.make_args(g.args[0]))
+            if shifted & base and len(shifted) >= len(base):
+                values = {a: f.args[0], b: g.args[0], c: f.args[0] - g.args[0]}
+                yield Match(_DIFFERENCES[f.func], values, (first, second), sp.Mul(number, *rest))
 
 
 def _split(factors: tuple[sp.Expr, ...]) -> tuple[sp.Expr, frozenset[sp.Expr]]:
@@ -155,38 +195,59 @@ def _power_terms(term: sp.Expr, degree: int) -> list[sp.Expr]:
     if root is None or root.exp.p != 1:
         content, primitive = term.as_content_primitive()
         return [content**degree * primitive**degree]
-    radicand, factors = root.base, [f for f in sp.Mul.make_args(term) if not _root_of(f, degree)]
-    if len(factors) + 1 < len(sp.Mul.make_args(term)):
+    real, factors = without_real_cube_root(sp.Mul.make_args(term))
+    radicand = root.base if real is None else real
+    if real is None:
+        factors = tuple(factor for factor in factors if not _root_of(factor, degree))
+    if (real is not None and degree != 3) or sum(
+        bool(_root_of(f, degree)) for f in sp.Mul.make_args(term)
+    ) > 1:
         return [term**degree]
-    if isinstance(radicand, sp.Abs):  # sign(x) |x|^(1/3), the real cube root
-        signs = [f for f in factors if isinstance(f, sp.sign) and _is_same_size(f.args[0], radicand.args[0])]
-        if degree == 3 and len(signs) == 1:
-            radicand = signs[0].args[0]
-            factors.remove(signs[0])
     return [sp.Mul(*factors) ** degree * part for part in sp.Add.make_args(radicand)]
 
 
-def _is_same_size(x: sp.Expr, y: sp.Expr) -> bool:
-    return bool(x - y == 0 or x + y == 0)
+def without_real_cube_root(factors: tuple[sp.Expr, ...]) -> tuple[sp.Expr | None, tuple[sp.Expr, ...]]:
+    """x and the other factors, if two of them are sign(x) and |x|^(1/3)."""
+    for sign in (factor for factor in factors if isinstance(factor, sp.sign)):
+        for root in (factor for factor in factors if factor.is_Pow and factor.exp == sp.Rational(1, 3)):
+            x = sign.args[0]
+            if isinstance(root.base, sp.Abs) and _is_same_size(x, root.base.args[0]):
+                return x, tuple(factor for factor in factors if factor is not sign and factor is not root)
+    return None, factors
 
 
 def _cancelled(terms: list[sp.Expr]) -> sp.Expr | None:
     """The sum, if at least two of the terms vanish in it."""
-    total = sp.Add(*map(_with_plain_signs, terms))
+    total = sp.Add(*terms)
+    if len(sp.Add.make_args(total)) > len(terms) - 2:
+        total = _with_plain_signs(total)
     if len(sp.Add.make_args(total)) > len(terms) - 2 and _is_cheap_to_expand(total):
         total = sp.expand(total)
     return total if len(sp.Add.make_args(total)) <= len(terms) - 2 else None
 
 
-def _with_plain_signs(term: sp.Expr) -> sp.Expr:
-    """The term with each even power of a sum in one form, whatever the sum's sign and content."""
-    factors = []
-    for factor in sp.Mul.make_args(term):
-        if factor.is_Pow and factor.base.is_Add and factor.exp.is_even:
-            content, base = factor.base.primitive()
-            factor = content**factor.exp * (-base if base.could_extract_minus_sign() else base) ** factor.exp
-        factors.append(factor)
-    return sp.Mul(*factors)
+def _is_same_size(x: sp.Expr, y: sp.Expr) -> bool:
+    """SymPy turns differences round inside an absolute value."""
+    if x == y or not _is_small(x):
+        return bool(x == y)
+    return _with_plain_signs(x) in (_with_plain_signs(y), _with_plain_signs(-y))
+
+
+def _with_plain_signs(expr: sp.Expr) -> sp.Expr:
+    """Each sum that is a factor or has an integer power in one form, whatever its sign and content."""
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow):
+        return expr
+    expr = expr.func(*map(_with_plain_signs, expr.args))
+    if expr.is_Add:
+        return expr
+    number, factors = sp.S.One, []
+    for base, power in (factor.as_base_exp() for factor in sp.Mul.make_args(expr)):
+        if base.is_Add and power.is_Integer:
+            content, base = base.primitive()
+            content, base = (-content, -base) if base.could_extract_minus_sign() else (content, base)
+            number *= content**power
+        factors.append(base**power)
+    return sp.Mul(number, *factors)
 
 
 def _is_cheap_to_expand(expr: sp.Expr) -> bool:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import sympy as sp
@@ -43,7 +44,11 @@ def _read_output(expr: Any) -> Output:
     if isinstance(expr, sp.MatrixExpr) and all(size.is_Integer for size in map(sp.S, expr.shape)):
         expr = expr.as_explicit()
     if isinstance(expr, sp.MatrixBase | sp.NDimArray):
-        entries = expr.flat() if isinstance(expr, sp.MatrixBase) else sp.flatten([expr.tolist()])
+        entries = (
+            expr.flat()
+            if isinstance(expr, sp.MatrixBase)
+            else [expr[at] for at in product(*map(range, expr.shape))]
+        )
         return Output(tuple(map(_read_entry, entries)), tuple(map(int, expr.shape)))
     return Output((_read_entry(expr),), ())
 
@@ -72,11 +77,11 @@ def read_arguments(args: Any) -> tuple[sp.Basic, ...]:
         raise ExportError(
             f"the arguments must be SymPy symbols in order, such as [x, y], not a {type(args).__name__}"
         )
-    args = tuple(args)
-    for arg in args:
+    symbols = tuple(args)
+    for arg in symbols:
         if not isinstance(arg, ARGUMENT_TYPES):
             raise ExportError(f"the argument {arg!r} is not a symbol; list SymPy symbols, such as [x, y]")
-    for arg, count in Counter(args).items():
+    for arg, count in Counter(symbols).items():
         if count > 1:
             raise ExportError(f"the argument {arg} is listed {count} times; list it once")
-    return args
+    return symbols

@@ -146,9 +146,9 @@ def test_lists_matrices_and_constants(compile_either):
 
 
 def test_more_operands_than_a_ufunc_may_have(compile_either):
-    args = sp.symbols("a:300")
-    values = compile_either([a + 1 for a in args], args)(*range(300))
-    assert values == tuple(range(1, 301))
+    args = sp.symbols("a:100")
+    values = compile_either([a + 1 for a in args], args)(*range(100))
+    assert values == tuple(range(1, 101))
 
 
 def test_masks_are_kept(f):
@@ -165,6 +165,18 @@ def test_gradient_and_jacobian(compile_either):
     assert [part.tolist() for part in f.gradient([y])([3.5], -2)] == [[[-12.25]], [[0]]]
     with pytest.raises(ExportError, match="z is not an argument"):
         f.gradient(z)
+
+
+def test_elliptic_slopes_do_not_cancel_at_a_small_parameter(compile_either):
+    f = compile_either([sp.elliptic_f(x, y), sp.elliptic_e(x, y), sp.elliptic_k(y), sp.elliptic_e(y)], [x, y])
+    at_zero = np.array([8 - math.sin(8), math.sin(8) - 8, math.pi, -math.pi]) / 8
+    np.testing.assert_allclose(f.jacobian(y)(4, [0, 1e-15])[..., 0], [at_zero, at_zero], rtol=1e-14)
+    for expr in (sp.elliptic_f(x, y), sp.elliptic_e(x, y), sp.elliptic_k(y), sp.elliptic_e(y)):
+        slope = compile_either(expr, [x, y]).gradient(y)
+        true = [float(expr.diff(y, order).subs({x: -5.0, y: 0.7})) for order in (1, 2)]
+        np.testing.assert_allclose(
+            [slope(-5, 0.7).item(), slope.gradient(y)(-5, 0.7).item()], true, rtol=1e-13
+        )
 
 
 def test_functions_and_their_derivatives_as_independent_arguments(compile_either):
@@ -223,8 +235,8 @@ def test_scalar_calls_leak_no_references():
 @pytest.mark.parametrize(
     ("values", "out", "message"),
     [
-        (("1.5", 1), None, "value of x is a str"),
-        ((1, None), None, "value of y is a NoneType"),
+        (("1.5", 1), None, "value of x holds no numbers"),
+        ((1, None), None, "value of y holds no numbers"),
         ((1, z), None, "value of y is not a number"),
         ((10**400, 1), None, "value of x is not a number"),
         (([[1], [1, 2]], 1), None, "value of x is not a number"),

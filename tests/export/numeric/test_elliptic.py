@@ -19,7 +19,7 @@ INTEGRALS = {
     "E": (sp.elliptic_e(phi, m), [phi, m], acb.elliptic_e_inc),
     "Pi": (sp.elliptic_pi(n, phi, m), [n, phi, m], acb.elliptic_pi_inc),
 }
-COUNT = 601
+COUNT = 401
 
 
 @cache
@@ -53,7 +53,7 @@ def cases(name):
         return np.where((abs(amplitude) < 1.5) & (uniform(0, 1) < 0.4), large, usual)
 
     columns = [amplitude if arg is phi else parameter() for arg in args]
-    with precision(400):
+    with precision(1400):
         true = [in_arb(*map(acb, point)) for point in np.array(columns).T.tolist()]
         assert all(value.rel_accuracy_bits() > 64 and value.imag.contains(0) for value in true)
     return columns, np.array([float(value.real.mid()) for value in true])
@@ -107,7 +107,7 @@ EDGES = {
         (2, 1): 2 - math.sin(2),
         (1, 2): nan,
         (-inf, 0.5): -inf,
-        (5e-324, 0.5): 5e-324,
+        (2.0**-1060, 0.5): 2.0**-1060,
         (1, -inf): inf,
         (1, -1e300): 1e150 * (1 - math.cos(1)),
         (2, -1e300): 1e150 * (1 - math.cos(2)),

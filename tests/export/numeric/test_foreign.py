@@ -2,6 +2,7 @@
 
 import math
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -14,10 +15,11 @@ from export.root import Root
 
 x, y, t = sp.symbols("x y t")
 k = sp.Symbol("k", integer=True)
-UNARY = """erf erfc erfi erfinv erfcinv gamma loggamma digamma trigamma factorial Ei li Si Ci Shi Chi fresnels fresnelc
-airyai airyaiprime airybi airybiprime LambertW zeta dirichlet_eta harmonic fibonacci catalan"""
-BINARY = """besselj bessely besseli besselk jn beta binomial lowergamma uppergamma expint polygamma zeta legendre
-chebyshevt chebyshevu laguerre hermite polylog RisingFactorial"""
+UNARY = """erf erfc erfi erfinv erfcinv gamma loggamma digamma trigamma factorial Ei li Si Ci Shi Chi
+fresnels fresnelc airyai airyaiprime airybi airybiprime LambertW zeta dirichlet_eta harmonic
+fibonacci catalan"""
+BINARY = """besselj bessely besseli besselk jn beta binomial lowergamma uppergamma expint polygamma zeta
+legendre chebyshevt chebyshevu laguerre hermite polylog RisingFactorial"""
 
 
 def by_sympy(expr, **values):
@@ -68,6 +70,14 @@ def test_common_special_functions_stay_in_the_compiled_loop():
         (sp.Integral(sp.sin(t), (t, -x, x)), 2, 0),
         (x * sp.Integral(t, (t, 0, 2)), 3, 6),
         (sp.Integral(sp.Piecewise((1, (t > x) & (t < x + 0.125)), (0, True)), (t, 0, 1000)), 3, 0.125),
+        (sp.Integral(sp.exp(-(t**2)), (t, 0, x)), 1e9, math.sqrt(math.pi) / 2),
+        (sp.Integral(sp.exp(-((t - x) ** 2)), (t, -sp.oo, sp.oo)), 100, math.sqrt(math.pi)),
+        (sp.Integral(t**-1.5, (t, x, sp.oo)), 4, 1),
+        (sp.Integral(1 / (1 + t**2), (t, x, sp.oo)), 0, math.pi / 2),
+        (sp.Integral(sp.exp(sp.I * t), (t, 0, x)), math.pi, 2j),
+        (sp.Derivative(sp.zeta(x), x), 0, -math.log(2 * math.pi) / 2),
+        (sp.Derivative(sp.zeta(2 * x), x), 1.25, 2 * float(mpmath.zeta(2.5, derivative=1))),
+        (sp.Derivative(sp.besselj(x, 2), x), 0, math.pi / 2 * float(mpmath.bessely(0, 2))),
         (sp.Integral(1 / t**2, (t, 0, x)), 1, math.nan),
         (sp.Integral(1 / t, (t, x, sp.oo)), 1, math.nan),
         (sp.Integral(sp.sqrt(t), (t, x, 1)), -1, math.nan),
@@ -75,6 +85,8 @@ def test_common_special_functions_stay_in_the_compiled_loop():
         (sp.Sum(x**k / sp.factorial(k), (k, 0, sp.oo)), 2, math.exp(2)),
         (sp.Sum(x**k / sp.factorial(k), (k, 0, sp.oo)), -30, math.exp(-30)),
         (sp.Sum(x / k**2, (k, 1, sp.oo)), 6, math.pi**2),
+        (sp.Sum(x**k, (k, 1, sp.oo)), 0, 0),
+        (sp.Sum(x**k, (k, 0, sp.oo)), -1, math.nan),
         (sp.Sum(x**k, (k, 0, sp.oo)), 2.5, math.nan),
         (sp.Limit(sp.sin(x * t) / t, t, 0), 3, 3),
         (x * sp.CRootOf(t**3 - t - 1, 0), 1, 1.324717957244746),
@@ -96,7 +108,8 @@ def test_a_function_without_any_numeric_rule_is_named():
         compile_function(mystery(x), [x])(0.5)
 
 
-COMPLEX = "sqrt exp log sin tan tanh asin acos atan asinh acosh atanh acot asec acoth Abs sign re im arg conjugate erf gamma"
+COMPLEX = """sqrt exp log sin tan tanh asin acos atan asinh acosh atanh acot asec acoth
+Abs sign re im arg conjugate erf gamma"""
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,12 @@ CASES = [
     (sp.sqrt(x + y) - sp.sqrt(x), WIDE),
     (sp.sqrt(x**2 + 1) + x, {x: (-1e12, 1e12)}),
     (sp.sqrt(x**2 + 2 * x + 2) - x - 1, WIDE),
+    (sp.log(x + 1) - sp.log(x), WIDE),
+    (sp.exp(y + x) - sp.exp(y), NEAR_ZERO),
+    ((sp.sin(y / 2 + x / 2) - sp.sin(y / 2)) / x, NEAR_ZERO),
+    (sp.cos(y) - sp.cos(y + x), NEAR_ZERO),
+    (2**x - 1, NEAR_ZERO),
+    ((1 - (1 + x / 2) ** -y) / x, NEAR_ZERO),
     (sp.cbrt(x + 1) - sp.cbrt(x), WIDE),
     *(
         ((-x + sign * sp.sqrt(x**2 + 4 * y * p)) / (2 * y), {x: (-1e9, 1e9), y: (1e-9, 1), p: (1, 2)})
