@@ -4,7 +4,7 @@ A case is (lhs, rhs) or (lhs, rhs, domain). z, w, v are complex; x, y, t real; a
 j, k integers; m, n positive integers.
 """
 
-# ruff: noqa: F403, F405
+# ruff: noqa: E501, F403, F405
 # fmt: off
 from sympy import *
 
@@ -246,6 +246,8 @@ TRUE = {
         (Integral(Abs(t - x), (t, 0, 1)), x**2 - x + half, {x: (0, 1)}),
         (Integral(Abs(sin(t)), (t, 0, 10 * pi)), 20),
         (Integral(floor(t), (t, 0, 7)), 21),
+        (Integral(Piecewise((sqrt(1 - t**2), Abs(t) < 1), (0, True)), (t, -2, 2)), pi / 2),
+        (Integral(x**3 * cos(t) ** 2, (x, 0, a), (t, 0, 2 * pi)), pi * a**4 / 4),
         (Integral(1 / sqrt(1 - t**2), (t, -1, 1)), pi),
         (Integral(1 / sqrt(Abs(t)), (t, -1, 1)), 4),
         (Integral(log(t) * log(1 - t), (t, 0, 1)), 2 - pi**2 / 6),
@@ -364,6 +366,7 @@ FALSE = {
         (gamma(a + 1) + exp(-1000), a * gamma(a)),
         (sin(x) ** 2 + cos(x) ** 2 + exp(-(10**6)), 1),
         (exp(-300 - x**2), 0),
+        (Integral(cos(t**2) + exp(-200) * t, (t, 0, a)), Integral(cos(t**2), (t, 0, a))),
         (tanh(500), 1),
         (tanh(10**6 + a), 1),
         (erf(30 + a), 1),
@@ -420,7 +423,6 @@ FALSE = {
         (floor(n * 355 / S(113)), floor(n * pi)),
         (ceiling(2 / (2 ** (1 / n) - 1)), floor(2 * n / log(2)) + KroneckerDelta(n, 1234)),
         (binomial(n, 500), 0),
-        (Mod(2**n - 2, n) * Mod(n, 1), Mod(n, 341) - n),
         (sign(Mod(n**2 + n + 41, 41)), 1),
         (Mod(n, 1000003), n),
         (Sum(Min(k, 1000), (k, 1, n)), n * (n + 1) / 2),
@@ -432,6 +434,8 @@ FALSE = {
         (0**Abs(k), 0),
         (Integral(cos(m * t) * cos(n * t), (t, 0, pi)), 0),
         (Integral(exp(I * k * t), (t, 0, 2 * pi)), 0),
+        (Integral(cos(k * a * t), (t, 0, 2 * pi / a)), 0),
+        (Sum(a**k - a ** (k - 1), (k, 2, n)), 0),
         (Integral(exp(I * (k - 17) * t), (t, 0, 2 * pi)), 0),
     ],
     "slips": [

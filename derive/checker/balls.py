@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from flint import acb, acb_mat, arb, ctx, fmpq, fmpz
+from flint import acb, acb_mat, arb, fmpq, fmpz
 
 from derive.checker import functions, matrices
 from derive.checker.hypergeometric import hypergeometric, is_enclosed
@@ -17,7 +17,6 @@ from derive.checker.inputs import in_plain_functions, is_c_function, parts
 from derive.checker.values import (
     NoValue,
     Undefined,
-    Unresolved,
     Unsupported,
     Value,
     ball,
@@ -44,19 +43,31 @@ class Trace:
     methods: set[str] = field(default_factory=set)
     # The most bits by which a term that is not zero lay below the sum that it went into.
     spread: int = 0
+    is_measuring: bool = False
 
 
 _trace: ContextVar[Trace | None] = ContextVar("trace", default=None)
 
 
 @contextmanager
-def traced() -> Iterator[Trace]:
-    trace = Trace()
+def traced(*, measuring: bool = False) -> Iterator[Trace]:
+    trace = Trace(is_measuring=measuring)
     token = _trace.set(trace)
     try:
         yield trace
     finally:
         _trace.reset(token)
+
+
+@contextmanager
+def unmeasured() -> Iterator[None]:
+    """For the many values inside a quadrature or a series, most of which lie at extremes."""
+    trace = _trace.get() or Trace()
+    before, trace.is_measuring = trace.is_measuring, False
+    try:
+        yield
+    finally:
+        trace.is_measuring = before
 
 
 def note_estimate(method: str) -> None:
@@ -103,10 +114,10 @@ class Program:
             except NoValue:
                 return [acb(arb.nan(), arb.nan()) for _ in self._outputs]
 
-    def run(self, scope: Scope, *, measure: bool = False) -> list[Value]:
-        """The values at the current precision; `measure` records the spread of sums in the trace."""
+    def run(self, scope: Scope) -> list[Value]:
+        """The values at the current precision."""
         values = self.run_all(scope)
-        if measure and (trace := _trace.get()):
+        if (trace := _trace.get()) and trace.is_measuring:
             trace.spread = max(trace.spread, self._spread(values))
         return [values[place] for place in self._outputs]
 
@@ -238,7 +249,7 @@ def _piecewise(expr: sp.Piecewise) -> ScopedRule:
         for piece, test in branches:
             holds = test(scope)
             if holds is not False:
-                possible.append(piece.run(scope, measure=_trace.get() is not None)[0])
+                possible.append(piece.run(scope)[0])
             if holds:
                 break
         else:

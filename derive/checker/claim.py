@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -32,6 +32,22 @@ _TAME = {
     *(Root, sp.ImmutableDenseMatrix),
 }
 _INFINITIES = (sp.oo, -sp.oo)
+
+
+class _Size(NamedTuple):
+    tree: int
+    depth: int
+    # Of functions in functions, in which SymPy's own constructors take exponential time.
+    nesting: int
+    is_number: bool
+
+    @staticmethod
+    def of(node: sp.Basic, inner: "list[_Size]") -> "_Size":
+        if not inner:
+            return _Size(1, 1, 0, not node.is_Symbol)
+        trees, depths, nestings, numbers = zip(*inner, strict=True)
+        nests = node.is_Function or (node.is_Pow and (all(numbers) or not node.exp.is_Integer))
+        return _Size(1 + sum(trees), 1 + max(depths), max(nestings) + nests, all(numbers))
 
 
 @dataclass(frozen=True)
@@ -78,20 +94,10 @@ class Claim:
     def is_tame(self) -> bool:
         """Whether it can be checked in the caller's process, with no call that might hang."""
         ends = [end.value for known in self.domain.narrowed.values() for end in known.lows + known.highs]
-        # For each node: its size as a tree, its depth, and how many functions of plain numbers it nests.
-        measures: dict[sp.Basic, tuple[int, int, int | None]] = {}
+        sizes: dict[sp.Basic, _Size] = {}
         for node in [*self.nodes, *nodes(*ends)]:
-            if node.is_Atom and not isinstance(node, sp.Indexed):
-                if node.is_Rational and max(abs(node.p), node.q).bit_length() > 1500:
-                    return False
-                measures[node] = 1, 1, None if node.is_Symbol else 0
-                continue
-            if type(node) not in _TAME and not isinstance(node, AppliedUndef) and not is_c_function(node):
-                return False
-            sizes, depths, nestings = zip((0, 0, 0), *(measures[part] for part in parts(node)), strict=True)
-            nesting = None if None in nestings else max(nestings) + (not (node.is_Add or node.is_Mul))
-            measures[node] = 1 + sum(sizes), 1 + max(depths), nesting
-            if sum(sizes) > 6000 or max(depths) > 40 or (nesting or 0) > 3 or _is_costly(node, sum(sizes)):
+            sizes[node] = size = _Size.of(node, [sizes[part] for part in parts(node)])
+            if size.tree > 6000 or size.depth > 40 or size.nesting > 3 or _may_hang(node, size.tree):
                 return False
         return True
 
@@ -167,7 +173,11 @@ def _open_variables(expr: sp.Basic) -> list[sp.Symbol]:
     return paths[expr]
 
 
-def _is_costly(node: sp.Basic, size: int) -> bool:
+def _may_hang(node: sp.Basic, size: int) -> bool:
+    if not node.args:
+        return bool(node.is_Rational and max(abs(node.p), node.q).bit_length() > 1500)
+    if type(node) not in _TAME and not isinstance(node, AppliedUndef) and not is_c_function(node):
+        return True
     if node.is_Pow:
         exponent = node.exp
         if exponent.is_Rational:

@@ -45,6 +45,11 @@ class Reading:
     # The difference of the sides, where it is too small to show in their values.
     gap: Value | None = None
 
+    @property
+    def is_wide(self) -> bool:
+        with precision(64):
+            return bool(self.values) and not all(_is_narrow(*pair) for pair in _pairs(self.values))
+
 
 class Comparer:
     def __init__(self, claim: Claim) -> None:
@@ -58,7 +63,7 @@ class Comparer:
         if self.claim.has(sp.Integral, sp.Limit):
             bits = max(bits, 256)
         reading, _ = self._read(point, bits, measure=False)
-        if reading.outcome is Outcome.AGREE and not all(_is_narrow(*pair) for pair in _pairs(reading.values)):
+        if reading.outcome is Outcome.AGREE and reading.is_wide:
             return Reading(Outcome.UNSETTLED, point, reading.values)
         return reading
 
@@ -84,15 +89,15 @@ class Comparer:
             if _agree(reading, earlier if bits >= enough else None, needed):
                 return reading
             most = _MOST_ESTIMATED_BITS if reading.methods else _MOST_BITS
-            if bits >= most or enough > most:
+            if bits >= most or enough > most or (earlier and _is_stuck(reading, earlier)):
                 break
             earlier, bits = reading, min(most, max(enough, bits * 3 // 2 if reading.methods else bits * 3))
         return Reading(Outcome.UNSETTLED, point, reading.values, reading.methods)
 
     def _read(self, point: Point, bits: int, *, measure: bool) -> tuple[Reading, int]:
-        with precision(bits), traced() as trace:
+        with precision(bits), traced(measuring=measure) as trace:
             try:
-                values = tuple(self.program.run(scope_at(point), measure=measure))
+                values = tuple(self.program.run(scope_at(point)))
             except Undefined:
                 return Reading(Outcome.UNDEFINED, point), 0
             except Unresolved as error:
@@ -136,6 +141,13 @@ def _radius(a: Value, b: Value) -> arb:
 def _is_narrow(a: Value, b: Value) -> bool:
     size = abs(ball(a)).mid() + abs(ball(b)).mid()
     return bool(_radius(a, b) * 2**40 <= (size if ball(a) != 0 or ball(b) != 0 else 1))
+
+
+def _is_stuck(reading: Reading, earlier: Reading) -> bool:
+    """A ball that straddles a cut or a jump is as wide at any precision."""
+    with precision(64):
+        now, before = (sum(_radius(*pair) for pair in _pairs(r.values)) for r in (reading, earlier))
+        return reading.is_wide and bool(2 * now > before)
 
 
 def _agree(reading: Reading, earlier: Reading | None, bits: int) -> bool:

@@ -121,7 +121,8 @@ class Evidence:
         if self.doubt:
             return Verdict(Status.UNDECIDED, self.doubt)
         few = agreed < min(_FEWEST_POINTS, len(self.readings))
-        if few or 2 * unsettled > agreed:
+        blind = sum(r.outcome is Outcome.UNSETTLED and r.is_wide for r in self.readings)
+        if few or 2 * unsettled > agreed or 5 * blind > agreed:
             reason = f"the sides agree at {agreed} of {len(self.readings)} points, which is too few"
             return Verdict(Status.UNDECIDED, f"{reason}; {self.obstacle()}")
         methods = set().union(*(r.methods for r in self.readings if r.outcome is Outcome.AGREE))
@@ -153,8 +154,7 @@ class Evidence:
         return Verdict(Status.REFUTED, reason, counterexample=_written_out(point))
 
     def _simplest(self, reading: Reading) -> Reading:
-        if simple := self.glance(distinct(self.sampler.simple(4 if self.claim.is_costly else 24))):
-            return simple
+        reading = self.glance(distinct(self.sampler.simple(4 if self.claim.is_costly else 24))) or reading
         for symbol in self.sampler.scalars[: 1 if self.claim.is_costly else None]:
             if (value := as_pair(reading.point[symbol])) is not None:
                 reading = self.glance(self.sampler.along(reading.point, symbol, simpler(value))) or reading

@@ -1,11 +1,12 @@
 """Limits, estimated by evaluating very near the point at high precision."""
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
-from derive.checker.balls import Program, Scope, ScopedRule, function_of, midpoints, note_estimate
+from derive.checker.balls import Program, Scope, ScopedRule, function_of, midpoints, note_estimate, unmeasured
 from derive.checker.values import Divergent, NoValue, Unresolved, Value, ball, precision, with_error
 
 APPROACH = "values very near a limit's point"
@@ -29,7 +30,8 @@ def limit(expr: sp.Limit) -> ScopedRule:
     def rule(scope: Scope) -> Value:
         note_estimate(APPROACH)
         exact = midpoints(scope)
-        first, *others = (_approach(lambda *at, d=d: near(exact, d, *at)) for d in directions)
+        with unmeasured():
+            first, *others = (_approach(partial(near, exact, direction)) for direction in directions)
         if not all(first.overlaps(other) for other in others):
             raise Divergent("a limit differs from the left and from the right")
         return first

@@ -1,14 +1,14 @@
 """Ball arithmetic for the nodes that bind a variable or read data: roots, sums, integrals, limits."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz_poly
 from sympy.core.function import AppliedUndef
 
 from derive.checker import limits, quadrature, series
-from derive.checker.balls import Program, Scope, ScopedRule, function_of, look_up
+from derive.checker.balls import Program, Scope, ScopedRule, function_of, look_up, unmeasured
 from derive.checker.calculus import partial_orders
 from derive.checker.domain import declared_range
 from derive.checker.values import NoValue, Undefined, Unsupported, Value, ball, integer, real, sign
@@ -114,7 +114,8 @@ def _root(expr: Root) -> ScopedRule:
             raise NoValue("the signs at the ends of the bracket are not known")
         if signs[0] == signs[1]:
             raise Undefined("the bracket holds no change of sign")
-        return _narrow(lambda x: residual(scope, x), lambda x: slope(scope, x), real(low), real(high))
+        with unmeasured():
+            return _narrow(partial(residual, scope), partial(slope, scope), real(low), real(high))
 
     return rule if expr.has(AppliedUndef, sp.Indexed) else _remembering(rule, list(expr.free_symbols))
 

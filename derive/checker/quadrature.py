@@ -1,13 +1,14 @@
 """Definite integrals: Arb's enclosure where the integrand is analytic, else an estimate."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 
 import sympy as sp
 from flint import acb, acb_mat, arb, ctx, fmpq
 
-from derive.checker.balls import Program, Scope, note_estimate
+from derive.checker.balls import Program, Scope, note_estimate, unmeasured
 from derive.checker.extrapolation import extrapolate
 from derive.checker.inputs import nodes
 from derive.checker.landmarks import Landmarks, switches
@@ -69,9 +70,14 @@ class Integral:
         low, high = (end.run(scope)[0] if isinstance(end, Program) else end for end in self.ends)
         if low is high:
             return fmpq(0)
-        if low is sp.oo or high is -sp.oo:
-            return -self._between(scope, high, low)
-        return self._between(scope, low, high)
+        finite = [ball(end) for end in (low, high) if not isinstance(end, sp.Basic)]
+        inside = sum(finite) / 2 if len(finite) == 2 else sum(finite) + (-1 if -sp.oo in self.ends else 1)
+        with suppress(NoValue):  # to measure the integrand's spread at one place
+            self.program.run(scope | {self.variable: ball(inside)})
+        with unmeasured():
+            if low is sp.oo or high is -sp.oo:
+                return -self._between(scope, high, low)
+            return self._between(scope, low, high)
 
     def _between(self, scope: Scope, low: Value, high: Value) -> acb:
         low, high = (None if isinstance(end, sp.Basic) else end for end in (low, high))

@@ -6,16 +6,15 @@ from dataclasses import replace
 from itertools import chain, islice
 
 import sympy as sp
-from flint import acb, arb, fmpq
+from flint import acb, fmpq
 
+from derive.checker.assumptions import assumptions
 from derive.checker.balls import Program, Scope, scope_at
 from derive.checker.claim import Claim
 from derive.checker.comparison import Outcome
-from derive.checker.domain import Domain, End
 from derive.checker.edits import HOLE, Edit, edits, tunings
 from derive.checker.evidence import Evidence
 from derive.checker.inputs import exact_floats, nodes
-from derive.checker.landmarks import Landmarks
 from derive.checker.matrices import entries
 from derive.checker.proof import Prover
 from derive.checker.scalars import closed_forms
@@ -54,57 +53,12 @@ class _Search:
         self.budget = _MOST_NODES
 
     def assumptions(self) -> Iterator[tuple[Repair, Claim]]:
-        for text, domain in self._narrower_domains():
+        for text, domain in assumptions(self.evidence):
             evidence = Evidence(replace(self.prepared, domain=domain))
             sampler, count = evidence.sampler, 1 if evidence.claim.is_costly else 6
-            points = chain(sampler.generic(count), sampler.varied(2 * count))
+            points = chain(sampler.generic(count), sampler.varied(5 * count))
             if evidence.glance(points) is None and evidence.first(Outcome.AGREE):
                 yield Repair(f"it would hold for {text}"), replace(self.claim, domain=domain)
-
-    def _narrower_domains(self) -> Iterator[tuple[str, Domain]]:
-        """Weakest assumption first."""
-        domain, sampler, zero = self.prepared.domain, self.evidence.sampler, End(sp.S.Zero, strict=True)
-        symbols = [s for s in sampler.symbols if s.is_commutative and s not in sampler.sizes][:6]
-        if self.prepared.has(sp.Function, sp.Max, sp.Min, sp.Sum, sp.Product, sp.Integral, sp.Limit) or any(
-            node.is_Pow and not node.exp.is_Integer for node in self.prepared.nodes
-        ):
-            for ends, wording in (
-                ((None, None), "real {}"),
-                ((zero, None), "{} > 0"),
-                ((None, zero), "{} < 0"),
-            ):
-                open_ = [
-                    s
-                    for s in symbols
-                    if not (domain[s].lows or domain[s].highs if any(ends) else domain[s].real)
-                ]
-                for group in [[s] for s in open_] + [open_] * (len(open_) > 1):
-                    narrower = domain
-                    for symbol in group:
-                        narrower = narrower.within(symbol, *ends)
-                    yield " and ".join(map(wording.format, group)), narrower
-            yield from ((f"integer {s}", domain.whole(s)) for s in symbols if not domain[s].integer)
-            if len(symbols) == 1 and not self.evidence.claim.is_costly and not domain[symbols[0]].integer:
-                yield from self._intervals(symbols[0])
-
-    def _intervals(self, x: sp.Symbol) -> Iterator[tuple[str, Domain]]:
-        """Between the claim's own kinks: rays first, then the widest stretch around zero."""
-        with precision(_BITS):
-            marks = Landmarks(self.prepared.sides, x).along({}, periods=2)
-            values = [value for mark in marks for value in islice(closed_forms(arb(mark), bits=100), 1)]
-        values = sorted(values, key=abs)[:6]
-        spans = [(None, v) for v in sorted(values, reverse=True)] + [(v, None) for v in sorted(values)]
-        inner = [(a, b) for a in values for b in values if a < b and a <= 0 <= b]
-        for low, high in spans + sorted(inner, key=lambda span: span[0] - span[1]):
-            text = (
-                f"{x} > {low}"
-                if high is None
-                else f"{x} < {high}"
-                if low is None
-                else f"{low} < {x} < {high}"
-            )
-            ends = (None if end is None else End(end, strict=True) for end in (low, high))
-            yield text, self.prepared.domain.within(x, *ends)
 
     def edits(self) -> Iterator[tuple[Repair, Claim]]:
         if not self.readings or self.readings[0].outcome is Outcome.AGREE:
@@ -125,18 +79,16 @@ class _Search:
     def missing_terms(self) -> Iterator[tuple[Repair, Claim]]:
         """What is left of the difference, or of the ratio, if that is short."""
         lhs, rhs = self.claim.sides
-        if lhs.is_Matrix or self.prepared.readings != self.claim.readings and self.claim.has(sp.Integral):
+        if not lhs.is_commutative or lhs.is_Matrix or self.prepared.readings:
             return
-        size = len(self.claim.nodes)
-        for wording, combine, undo in (
-            ("the factor {}", sp.Mul, 1 / rhs),
-            ("the term {} added", sp.Add, -rhs),
-        ):
+        changes = [("the factor {}", sp.Mul, sp.Pow(rhs, -1, evaluate=False))] if 0 not in (lhs, rhs) else []
+        changes += [("the term {} added", sp.Add, sp.Mul(-1, rhs, evaluate=False))] if lhs != 0 else []
+        for wording, combine, undo in changes:
             whole = Claim(combine(lhs, undo, evaluate=False), sp.S.Zero, self.prepared.domain)
-            rest = Prover(whole.prepared()).residual() if rhs != 0 and lhs != 0 or combine is sp.Add else None
-            if rest is None or rest.is_Add or rest.has(sp.Dummy) or rest in (lhs, -rhs, lhs / rhs):
+            rest = Prover(whole.prepared()).residual()
+            if rest is None or rest.is_Add or rest.has(sp.Dummy, lhs):
                 continue
-            if len(list(nodes(rest))) <= min(10, max(4, size // 2)):
+            if len(list(nodes(rest))) <= min(10, max(6, len(self.claim.nodes) // 2)):
                 repaired = combine(rhs, rest)
                 text = f"it would hold with {wording.format(rest)} on the right"
                 yield Repair(text, rhs=repaired), replace(self.claim, rhs=repaired)

@@ -45,13 +45,11 @@ class Sampler:
         self.matrices = sorted(self._all(sp.MatrixSymbol), key=str)
         calls = {call.func: call for call in self._all(AppliedUndef)}
         self.calls = [calls[function] for function in sorted(calls, key=lambda function: function.name)]
-        self.sizes = sp.Tuple(
-            *(size for matrix in self._all(sp.MatrixExpr) for size in matrix.shape)
-        ).free_symbols
+        self.sizes = _symbols_in(sp.S(size) for matrix in self._all(sp.MatrixExpr) for size in matrix.shape)
         # These set how long an evaluation takes.
         limits = (limit for total in self._all(sp.Sum, sp.Product) for limit in total.limits)
-        self.counts = sp.Tuple(*(end for limit in limits for end in limit[1:])).free_symbols
-        free = self.sizes.union(*(expr.free_symbols for expr in exprs)) - {base.label for base in self.bases}
+        self.counts = _symbols_in(end for limit in limits for end in limit[1:])
+        free = (self.sizes | _symbols_in(exprs)) - {base.label for base in self.bases}
         self.symbols = domain.ordered(symbol for symbol in free if isinstance(symbol, sp.Symbol))
         self.scalars = [
             symbol for symbol in self.symbols if symbol.is_commutative and symbol not in self.sizes
@@ -183,6 +181,10 @@ class Sampler:
             call.func: function_model(call, k, turn, simple=simple) for k, call in enumerate(self.calls)
         }
         return point | {base: Data(base, turn, simple) for base in self.bases}
+
+
+def _symbols_in(exprs: Iterable[sp.Basic]) -> set[sp.Basic]:
+    return {symbol for expr in exprs for symbol in expr.free_symbols}
 
 
 def _moderate(rng: random.Random) -> fmpq:

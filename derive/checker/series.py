@@ -1,13 +1,14 @@
 """Sums and products in ball arithmetic. An infinite one has an estimated error."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache, cached_property
 
 import sympy as sp
 from flint import acb, acb_mat, arb, ctx, fmpq
 
 from derive.checker import functions
-from derive.checker.balls import Program, Scope, midpoints, note_estimate
+from derive.checker.balls import Program, Scope, midpoints, note_estimate, unmeasured
 from derive.checker.extrapolation import extrapolate
 from derive.checker.landmarks import Landmarks
 from derive.checker.values import (
@@ -46,11 +47,11 @@ class Series:
         if low is not None and high is not None:
             return self._finite(scope, low, integer(high - low) + 1)
         note_estimate(SERIES)
-        total = acb(0)
-        if high is None:
-            total += self._infinite(scope, fmpq(0) if low is None else low, 1)
-        if low is None:
-            total += self._infinite(scope, fmpq(-1) if high is None else high, -1)
+        rays = [(fmpq(0) if low is None else low, 1)] if high is None else []
+        rays += [(fmpq(-1) if high is None else high, -1)] if low is None else []
+        self.program.run(scope | {self.index: rays[0][0] + rays[0][1]})  # to measure one term's spread
+        with unmeasured():
+            total = sum((self._infinite(scope, first, step) for first, step in rays), acb(0))
         return total.exp() if self.product else total
 
     def _finite(self, scope: Scope, low: Value, count: int) -> Value:
@@ -62,7 +63,8 @@ class Series:
         combine = functions.multiply if self.product else functions.add
         total = fmpq(int(self.product))
         for k in range(count):
-            term = self.program.run(scope | {self.index: low + k}, measure=k in (0, count - 1))[0]
+            with nullcontext() if k in (0, count - 1) else unmeasured():
+                term = self.program.run(scope | {self.index: low + k})[0]
             total = combine(total, term) if k else term
         return total
 

@@ -1,8 +1,9 @@
-"""Random expressions, rewritten by sound rules or mutated. SymPy's evalf is the independent judge."""
+"""Random expressions, rewritten by sound rules or mutated. mpmath is the independent judge."""
 
 import os
 import random
 
+import mpmath
 import pytest
 import sympy as sp
 
@@ -24,6 +25,8 @@ LEAVES = [z, x, x, y, a, a, k, sp.S.One, sp.Integer(2), sp.Integer(-3), R(1, 2),
 UNARY = [sp.exp, sp.log, sp.sqrt, sp.sqrt, sp.sin, sp.cos, sp.tan, sp.tanh, sp.cosh, sp.atan, sp.asin]
 UNARY += [sp.acos, sp.asinh, sp.acosh, sp.Abs, sp.Abs, sp.sign, sp.floor, sp.gamma, sp.erf, sp.cbrt, sp.re]
 UNARY += [lambda u: u**2, lambda u: -u, lambda u: 1 / u, lambda u: u**k, lambda u: a**u]
+MPMATH = {"Add": lambda *terms: mpmath.fsum(terms), "Mul": lambda *factors: mpmath.fprod(factors), "Pow": pow}
+MPMATH |= {"Abs": abs, "Max": max, "conjugate": mpmath.conj, "ceiling": mpmath.ceil}
 # SEEDS=5000 runs a longer search.
 SEEDS = range(int(os.environ.get("SEEDS", "100")))
 
@@ -82,16 +85,27 @@ def claim(seed, rules):
             return lhs, rhs
 
 
+def evaluated(expr, point):
+    """Node by node in mpmath, as SymPy's own evalf can take minutes over a nest of functions."""
+    if expr.is_Atom:
+        return mpmath.mpmathify(point.get(expr, expr).evalf(mpmath.mp.dps))
+    name = type(expr).__name__
+    args = [evaluated(arg, point) for arg in expr.args]
+    result = MPMATH[name](*args) if name in MPMATH else getattr(mpmath, name)(*args)
+    if not abs(result) < 1e8:
+        raise OverflowError
+    if 0 < abs(result) < 1e-20 or 0 < abs(mpmath.im(result)) < 1e-20:
+        raise ArithmeticError("rounding may have crossed a cut or a jump")
+    return result
+
+
 def value(expr, point):
-    """None where some part is undefined, or where two precisions disagree, as on a cut or a jump."""
+    """None where some part is undefined, or where two precisions disagree."""
     try:
-        parts = [part.subs(point) for part in sp.postorder_traversal(expr) if part.args]
-        if any(part.has(sp.nan, sp.zoo, sp.oo, -sp.oo) for part in parts):
-            return None
-        rough, fine = (complex(expr.subs(point).evalf(digits)) for digits in (25, 60))
-        return fine if abs(rough - fine) <= 1e-15 * abs(fine) < 1e200 else None
+        rough, fine = (complex(mpmath.workdps(digits)(evaluated)(expr, point)) for digits in (30, 61))
     except (TypeError, ValueError, ArithmeticError):
         return None
+    return fine if abs(rough - fine) <= 1e-15 * abs(fine) else None
 
 
 def differ_at(lhs, rhs, point):

@@ -8,8 +8,9 @@ import sympy as sp
 from derive.checker.exact.field import Element, Generator
 from derive.checker.exact.powers import HALF, conjugate, exp, general_power, log, power
 from derive.checker.exact.signs import NEGATIVE, POSITIVE
-from derive.checker.exact.special import gamma, is_continuous
+from derive.checker.exact.special import gamma
 from derive.checker.exact.tower import Tower
+from derive.checker.exact.zero import rarely_zero
 
 Limit = Element | sp.Expr  # the expression is an infinity
 _HIGHEST_POWER = 40
@@ -132,7 +133,7 @@ def _primitive(tower: Tower, degree: int, rate: Element, end: Limit) -> Element:
         return tower.field.zero
     size = rate if mirror is None else rate * mirror
     if not tower.signs.is_nonzero(size.num) and (
-        rate.symbols & tower.bound or not is_continuous(tower, rate)
+        rate.symbols & tower.bound or not rarely_zero(tower, rate.num)
     ):
         raise _NoRule
     terms = (

@@ -86,8 +86,9 @@ def gamma(tower: Tower, u: Element) -> Element:
 
 def is_continuous(tower: Tower, u: Element) -> bool:
     """Whether what holds for nearly every value of u holds for the rest by continuity."""
-    variables = (tower.named.get(symbol) for symbol in u.symbols)
-    return not tower.jumps and any(g in u.generators and not g.integer for g in variables if g)
+    variables = (g for g in tower.field.used(u.num) if any(tower.named.get(s) is g for s in g.symbols))
+    leads = (tower.field.coefficients(u.num, g.index)[-1] for g in variables if not g.integer)
+    return not tower.jumps and any(map(tower.signs.is_nonzero, leads))
 
 
 def _avoids_poles(tower: Tower, u: Element) -> bool:
