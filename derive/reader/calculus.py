@@ -265,10 +265,14 @@ def _reach(
 def extend_sum(terms: list[Term], following: Term) -> bool:
     """In `\\sum_i a_i + b_i` the index shows that b_i is summed too."""
     last = terms[-1]
-    if last.kind != "sum" or following.has("sum") or not following.mentions(last.args[1].text):
+    if (
+        last.kind not in ("sum", "lim")
+        or following.has(last.kind)
+        or not following.mentions(last.args[1].text)
+    ):
         return False
     body = node("add", last.args[0], following)
-    terms[-1] = Term("sum", last.text, (body, *last.args[1:]), last.start, following.end)
+    terms[-1] = Term(last.kind, last.text, (body, *last.args[1:]), last.start, following.end)
     return True
 
 

@@ -1,4 +1,4 @@
-"""The macros of the physics and siunitx packages, rewritten as plain tokens."""
+"""The macros of the physics, commath and siunitx packages, rewritten as plain tokens."""
 
 from derive.errors import ReadError
 from derive.reader import vocabulary as known
@@ -14,8 +14,16 @@ _FENCES = {
     r"\bqty": ("[", "]"),
     r"\num": ("{", "}"),
 }
-_DERIVATIVES = {r"\dv": "d", r"\odv": "d", r"\derivative": "d", r"\pdv": r"\partial"}
-_MACROS = {*_FENCES, *_DERIVATIVES, r"\SI", r"\qty", r"\si", r"\unit", r"\ang", r"\dd", r"\differential"}
+_DERIVATIVES = {
+    r"\dv": "d",
+    r"\odv": "d",
+    r"\derivative": "d",
+    r"\od": "d",
+    r"\pd": r"\partial",
+    r"\pdv": r"\partial",
+}
+_DIFFERENTIALS = (r"\dd", r"\differential", r"\dif")
+_MACROS = {*_FENCES, *_DERIVATIVES, r"\SI", r"\qty", r"\si", r"\unit", r"\ang", *_DIFFERENTIALS}
 
 
 def expand_packages(tokens: list[Token], depth: int = 0) -> list[Token]:
@@ -78,7 +86,7 @@ class _Macro:
             return [self.sign(_FENCES[name][0]), *self._required(), self.sign(_FENCES[name][1])]
         if name in _DERIVATIVES:
             return self._derivative(_DERIVATIVES[name])
-        if name in (r"\dd", r"\differential"):
+        if name in _DIFFERENTIALS:
             order, variable = self._optional("["), self._optional()
             power = [self.sign("^"), *self._braced(order)] if order else []
             return [self.sign("d", "word"), *power, *(variable or [])]

@@ -17,6 +17,8 @@ _PAIRS = {":=": r"\define", "=:": r"\define", "<=": r"\le", ">=": r"\ge", "...":
 _LEFT = {"|": r"\lvert", r"\|": r"\lVert", ".": r"\left.", "<": r"\langle"}
 _RIGHT = {"|": r"\rvert", r"\|": r"\rVert", ".": r"\right.", ">": r"\rangle"}
 _ROW_SKIP = re.compile(r"\*?\[\s*-?[\d.]+\s*[a-z]{2}\s*\]")
+_LENGTH = re.compile(r"\s*-?\s*[\d.]+\s*(?:pt|em|ex|mu|mm|cm|in)")
+_RULE = re.compile(r"(?:\[[^]]*\])?\{[^}]*\}\{[^}]*\}")
 _UNIT_TEXT = re.compile(r"[^\W\d]{1,4}\.?(?:\s*(?:/|·|\\cdot|\$\^\{?-?\d\}?\$|[²³])\s*(?:[^\W\d]{1,4}\.?)?)+")
 _WORD = re.compile(r"[^\W\d_][^\W_]*(?:-[^\W\d_]{2,})*")
 
@@ -122,12 +124,17 @@ class _Lexer:
             self.size = (piece.replace("mleft", "left").replace("mright", "right"), at)
         elif name in known.LETTER_COMMANDS:
             self._emit("letter", known.LETTER_COMMANDS[name], at, end)
-        elif name in known.FUNCTIONS and name != "abs" or name == "Pr":  # noqa: RUF021
+        elif name in known.OPERATOR_COMMANDS:
             self._emit("word", name, at, end)
         elif name == "rm":
             close = self._closing_brace(end, stop)
             self.run(end, close, upright=True, depth=depth + 1)
             return close
+        elif name in ("hskip", "kern", "mkern", "mskip") and (skip := _LENGTH.match(self.latex, end, stop)):
+            self.gap = max(self.gap, BLANK if "-" in skip.group() else THIN)
+            return skip.end()
+        elif name == "rule" and (rule := _RULE.match(self.latex, end, stop)):
+            return rule.end()
         elif piece in known.IGNORED_WITH_ARGUMENT:
             return self._argument(end, stop)[2]
         elif name in ("label", "tag", "eqref", "ref"):
@@ -155,7 +162,10 @@ class _Lexer:
         bare = content.replace("~", " ").replace("\\,", " ").replace("\\ ", " ").strip()
         if content != content.lstrip():
             self.gap = max(self.gap, THIN)
-        if _WORD.fullmatch(bare.rstrip(".")) and bare.isascii():
+        if command.endswith("intertext"):  # it stands between two rows
+            for kind, text in (("sign", "\\\\"), ("text", bare)):
+                self._emit(kind, text, at, end)
+        elif _WORD.fullmatch(bare.rstrip(".")) and bare.isascii():
             self._emit("word", bare.rstrip("."), at, end)
         elif command in known.UPRIGHT or _UNIT_TEXT.fullmatch(bare) or len(bare) < 2:
             count = len(self.tokens)

@@ -60,7 +60,9 @@ SIZES = frozenset(
     f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")
 )
 UPRIGHT = _names(r"\mathrm \operatorname \mathsf \mathtt \mathup")
-TEXT = _names(r"\text \textrm \textnormal \textup \mbox \hbox \textsf \textbf \texttt \emph \intertext")
+TEXT = _names(
+    r"\text \textrm \textnormal \textup \mbox \hbox \textsf \textbf \texttt \emph \intertext \shortintertext"
+)
 
 # A decoration becomes a suffix of the name, as SymPy prints it.
 DECORATIONS = _table(
@@ -78,6 +80,7 @@ FUNCTIONS = _table(
     "exp ln,log:log lg erf erfc erfi sgn,sign:sign sinc Re,re:re Im,im:im arg det tr,Tr,trace:tr "
     "min,Min:min max,Max:max gcd lcm atan2 Si Ci Ei Shi Chi Ai Bi abs,Abs:abs floor ceil"
 )
+OPERATOR_COMMANDS = {*FUNCTIONS, *_names("Pr Var Cov cov rank diag dim deg ker")} - {"abs"}
 INVERSES = {name: f"a{name}" for name in "sin cos tan cot sec csc sinh cosh tanh coth".split()}  # noqa: SIM905
 INVERSES |= {"erf": "erfinv", "erfc": "erfcinv"}
 
@@ -111,7 +114,7 @@ CLOSERS = {
     r"\langle": r"\rangle",
     r"\left.": r"\rvert",
 }
-MATRICES = _names("matrix pmatrix bmatrix Bmatrix vmatrix smallmatrix array")
+MATRICES = _names("matrix pmatrix bmatrix Bmatrix vmatrix smallmatrix psmallmatrix bsmallmatrix array")
 
 SI_PREFIXES = _table(r"\pico:p \nano:n \micro:u \milli:m \centi:c \deci:d \hecto:h \kilo:k \mega:M \giga:G")
 SI_UNITS = _table(

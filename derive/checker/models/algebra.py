@@ -128,6 +128,8 @@ def _of_matrix(name: str, matrix: Value) -> Value:
         return acb(sum((abs(entry) ** 2 for entry in entries(matrix)), arb(0)).sqrt())
     if name in ("abs", "det", "tr") and rows == columns > 1:
         return matrix.trace() if name == "tr" else matrix.det()
+    if name == "exp" and rows == columns:
+        return matrix.exp()
     raise Unsupported(f"{name} of a matrix has no rule")
 
 

@@ -4,6 +4,7 @@ The radii of the results are estimates, not enclosures.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from math import comb
 
@@ -47,7 +48,7 @@ def _nodes(level: int, infinite_ends: int) -> list[list[tuple[arb, arb]]]:
     rays = []
     for direction in (1, -1):
         ray = []
-        for k in range(0 if level == 0 and direction == 1 else 1, 5 * 2**level + 1, 2 if level else 1):
+        for k in range(0 if level == 0 and direction == 1 else 1, 6 * 2**level, 2 if level else 1):
             t = direction * k * step
             u, slope = half_pi * t.sinh(), half_pi * t.cosh()
             if infinite_ends == 0:
@@ -145,10 +146,19 @@ def limit(function: Function, point: Bound, side: str) -> Value:
         return function(ball(point) + fmpq(direction, 2**bits))
 
     direction = -1 if side == "-" else 1
-    rough, fine = near(100, direction), near(130, direction)
+    rough, fine = near(108, direction), near(130, direction)
     error = size(add(fine, -rough))
+    if not error < (size(fine) + 1) * 1e-31:  # it may come slowly, as a root does
+        with suppress(NoValue):
+            closer, closest = near(220, direction), near(260, direction)
+            if size(add(closest, -closer)) < error:
+                fine, error = closest, size(add(closest, -closer))
     if not error < (size(fine) + 1) * 1e-12:
         raise Unresolved("the limit does not settle")
+    if not side and not isinstance(point, float):
+        with suppress(NoValue):  # there may be no other side
+            if size(add(near(130, -1), -fine)) > (size(fine) + 1) * 1e-12:
+                raise Unsupported("the limits from the two sides differ")
     return _widened(fine, error)
 
 

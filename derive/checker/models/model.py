@@ -97,6 +97,14 @@ class Model:
         finally:
             self._scopes.pop()
 
+    def unbound(self, term: Term) -> Value:
+        """Its value outside every operator."""
+        scopes, self._scopes = self._scopes, self._scopes[:1]
+        try:
+            return self.value(term)
+        finally:
+            self._scopes = scopes
+
     def function(self, body: Term, variable: Term) -> Callable[[Value], Value]:
         key = self.key(variable)
         return lambda value: self.under({key: value}, lambda: self.value(body))

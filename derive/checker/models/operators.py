@@ -65,7 +65,7 @@ def integral(model: "Model", term: Term) -> Value:
     function = model.function(body, variable)
     if term.text == "antiderivative":
         # Right to first order about the sampled point, which is all that a comparison of slopes needs.
-        start, point = model.draw(variable), _number(model.value(variable))
+        start, point = model.unbound(variable), _number(model.value(variable))
         return algebra.multiply([point - start, function((point + start) / 2)])
     ends = [] if low == NONE else [end(model, low), end(model, high)]
     if not model.setting.formal:
@@ -120,7 +120,7 @@ def repeated(model: "Model", term: Term) -> Value:
 def limit(model: "Model", term: Term) -> Value:
     body, variable, point = term.args
     function, target = model.function(body, variable), _number(end(model, point))
-    if model.setting.formal:
+    if model.setting.formal or model.setting.formal_limits:
         offset = sampling.fraction(term.text, model.seed)
         return function(fmpq(5 if target > 0 else -5) if isinstance(target, float) else ball(target + offset))
     model.estimated = True

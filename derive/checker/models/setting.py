@@ -36,6 +36,7 @@ class Setting:
     complex: bool = False  # values may leave the real line
     # Integrals, series and limits are arbitrary linear functionals, which compares them by their operands.
     formal: bool = False
+    formal_limits: bool = False  # limits alone are
 
 
 class Exhausted(Exception):

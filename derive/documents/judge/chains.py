@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from derive.documents.judge.layout import Clause, Sign, split_formula
+from derive.documents.judge.macros import as_symbols, symbol_macros
 from derive.documents.judge.notation import interpret
 from derive.documents.judge.prose import Lead, read_lead
 from derive.documents.judge.units import names_unit, upright_units
@@ -56,6 +57,8 @@ class Chain:
     section: int
     inline: bool
     reading: Reading
+    last_formula: int
+    words: int  # of prose before it in the document
     statistical: bool = False
     choices: tuple[str, ...] = ()
     unreliable: bool = False  # it is cut short, or its arithmetic is not that of the real numbers
@@ -66,6 +69,16 @@ class Chain:
     @property
     def upright_names(self) -> set[str]:
         return {token.text for member in self.members for token in member.tokens if token.kind == "word"}
+
+    def extend(self, members: list[Member], signs: list[Sign], formula: int) -> None:
+        if not self.members[-1].tokens and members[0].tokens:
+            self.members[-1] = members[0]
+        elif not self.members[-1].tokens:  # the sign is repeated after the break
+            del self.members[-1], self.signs[-1], self.formulas[-1]
+        self.members += members[1:]
+        self.signs += signs
+        self.formulas += [formula] * len(signs)
+        self.last_formula = formula
 
     def read(self) -> None:
         readable = [member for member in self.members if member.written]
@@ -103,42 +116,41 @@ def read_chains(
 ) -> tuple[list[Chain], dict[int, str]]:
     """The chains, and why each formula that is broken as a whole could not be read."""
     chains: list[Chain] = []
-    broken: dict[int, str] = {}
+    tokens, broken = _tokenized(formulas)
+    macros = symbol_macros(tokens.values())
+    words = 0
     statistical = any(_STATISTICAL.search(formula.latex) for formula in formulas)
     reading = Reading(decimal, functions, in_document=True)
     sentence = ""
     for number, formula in enumerate(formulas):
         sentence = sentence[-600:] + " _ " + formula.before
-        try:
-            if formula.problem:
-                raise ReadError(formula.problem, 0)
-            clauses = split_formula(plain_tokens(formula.latex), decimal)
-        except ReadError as error:
-            broken[number] = error.cause
-            continue
+        words += len(formula.before.split())
+        clauses = split_formula(as_symbols(tokens.get(number, []), macros), decimal)
         lead = read_lead(sentence, formula.before, formula.after) if clauses else Lead()
-        if chains and clauses and _runs_on(chains[-1], clauses[0], formula, number):
+        cut = bool(chains and clauses) and _runs_on(chains[-1], clauses[0], formula, number)
+        if cut:
             chains[-1].unreliable = True
         for clause in clauses:
-            members = [Member(formula.latex, tokens) for tokens in upright_units(clause.members)]
-            if not clause.members[0] and clause is clauses[0] and _can_continue(chains, number, lead):
-                chains[-1].members += members[1:]
-                chains[-1].signs += clause.signs
-                chains[-1].formulas += [number] * len(clause.signs)
+            members = [Member(formula.latex, side) for side in upright_units(clause.members)]
+            if clause is clauses[0] and _can_continue(chains, clause, number, lead):
+                chains[-1].extend(members, clause.signs, number)
                 continue
             chain = Chain(
                 len(chains),
                 members,
                 clause.signs,
                 [number] * max(len(clause.signs), 1),
-                clause.opener,
+                _opener(clause, formula),
                 _own_lead(clause, lead),
                 clause.label,
                 formula.section,
                 formula.environment == "inline",
                 reading,
+                number,
+                words,
                 statistical,
-                unreliable=bool(_MODULAR.search(formula.latex + formula.after[:20])),
+                unreliable=(cut and clause is clauses[0])
+                or bool(_MODULAR.search(formula.latex + formula.after[:20])),
                 unit_follows=names_unit(formula.after),
                 assumptions=formula.assumptions,
             )
@@ -146,6 +158,23 @@ def read_chains(
         sentence = sentence if formula.environment == "inline" else ""
     _read_members(chains)
     return chains, broken
+
+
+def _tokenized(formulas: Sequence[Formula]) -> tuple[dict[int, list[Token]], dict[int, str]]:
+    tokens, broken = {}, {}
+    for number, formula in enumerate(formulas):
+        try:
+            if formula.problem:
+                raise ReadError(formula.problem, 0)
+            tokens[number] = plain_tokens(formula.latex)
+        except ReadError as error:
+            broken[number] = error.cause
+    return tokens, broken
+
+
+def _opener(clause: Clause, formula: Formula) -> str:
+    listed = formula.environment == "inline" and formula.before.strip(" ,;~\n") in ("", "or", "and", "nor")
+    return "list" if listed and clause.opener == "formula" else clause.opener
 
 
 def _own_lead(clause: Clause, lead: Lead) -> Lead:
@@ -156,14 +185,21 @@ def _own_lead(clause: Clause, lead: Lead) -> Lead:
 
 def _runs_on(previous: Chain, clause: Clause, formula: Formula, number: int) -> bool:
     """Whether a line break has cut one expression into two formulas."""
-    if previous.formulas[-1] != number - 1 or formula.before.strip() or not clause.members[0]:
+    if (
+        previous.last_formula != number - 1
+        or formula.before.strip()
+        or not (clause.members[0] and previous.members[-1].tokens)
+    ):
         return False
     cut = previous.inline and formula.environment != "inline"
     return cut or clause.members[0][0].text in ("+", ":", r"\cdot", r"\times") or not clause.signs
 
 
-def _can_continue(chains: list[Chain], number: int, lead: Lead) -> bool:
-    return bool(chains and chains[-1].signs) and chains[-1].formulas[-1] == number - 1 and lead.length < 3
+def _can_continue(chains: list[Chain], clause: Clause, number: int, lead: Lead) -> bool:
+    """Whether a relation sign stands at the break between two formulas."""
+    if not chains or not chains[-1].signs or chains[-1].last_formula != number - 1:
+        return False
+    return lead.length < 3 if not clause.members[0] else not chains[-1].members[-1].tokens and not lead.length
 
 
 def _read_members(chains: list[Chain]) -> None:

@@ -40,7 +40,11 @@ class Context:
     kinds: dict[str, str]
     sizes: dict[str, tuple[Size, Size]]
     lines: dict[int, int] = field(default_factory=dict)  # of each chain that a fact comes from
-    sections: dict[int, int] = field(default_factory=dict)
+    # How many words of prose part each of those chains from this one; a heading counts as very many.
+    distances: dict[int, int] = field(default_factory=dict)
+
+    def is_near(self, fact: Fact, words: int) -> bool:
+        return bool(fact.note) or fact.chain in self.cited or self.distances[fact.chain] <= words
 
 
 def facts_of(chain: Chain) -> list[Fact]:
@@ -121,7 +125,7 @@ class Gatherer:
             size := _SPACE.match(space) or (size if not re.search(r"[,.;]|\band\b", before) else None)
         ) and size[1]:
             rows, columns = (int(x) if x.isdigit() else x for x in (size[1], size[2] or "1"))
-            if rows != 1 and chain.opener == "formula":
+            if rows != 1 and chain.opener in ("formula", "list"):
                 self.sizes[first.text] = rows, columns
                 self.kinds[first.text] = "c" if columns == 1 else "m"
         elif chain.inline and chain.opener == "formula" and (kind := kind_named(before)):
@@ -169,7 +173,7 @@ class Gatherer:
             {name: kind for name in names if (kind := self.kinds.get(name))},
             {name: self.sizes[name] for name in sorted(names) if name in self.sizes},
             {index: self._line(self.chains[index]) for index in sources},
-            {index: self.chains[index].section for index in sources},
+            {index: _distance(self.chains[index], chain) for index in sources},
         )
 
     def _line(self, chain: Chain) -> int:
@@ -192,6 +196,10 @@ class Gatherer:
             found += latest
             terms = [fact.right for fact in latest]
         return found
+
+
+def _distance(a: Chain, b: Chain) -> int:
+    return abs(a.words - b.words) + 1000 * (a.section != b.section)
 
 
 def _topic(term: Term) -> str:

@@ -13,7 +13,7 @@ from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
 from derive.documents.judge.facts import Fact, is_unknown, nameable_parts, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
-from derive.documents.judge.notation import antiderivative_variable, slope
+from derive.documents.judge.notation import slope, slope_variables
 from derive.documents.judge.premises import Search, no_premises
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.shapes import has_matrices, infer_shapes
@@ -126,7 +126,7 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
     effort.left = _EFFORT
     if link.sign.text == r"\approx" or loose.has_remainder(right):
         return loose.approximation(link, searches[0]) or _unsettled(link, "the approximation is not checked")
-    return find_slip(link, searches) or _unsettled(link, _obstacle(scenes[0]))
+    return find_slip(link, searches[0]) or _unsettled(link, _obstacle(scenes[0]))
 
 
 def _is_the_supposition(verdict: Verdict, link: Link) -> bool:
@@ -189,17 +189,18 @@ def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: E
         (left, right),
         *(link.chain.reread(link.position, flip) for flip in islice(flips, _MOST_READINGS)),
     ]
-    variable = antiderivative_variable(link.chain.terms)
     for number, sides in enumerate(dict.fromkeys(sides for sides in readings if sides)):
-        integrated = variable is not None and any(side.has("int") for side in sides)
-        if variable and integrated:
-            yield Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
+        slopes = [
+            Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
+            for variable in slope_variables(sides, link.chain.terms)
+        ]
+        integrated = any(side.has("int") for side in sides)
+        yield from slopes if integrated else ()
         yield (scene := Scene(*sides, link.context, shapes[0], effort))
         if len(shapes) > 1 and not number:
             fits = scene.trials(())[0].first(*sides, tries=2) is not None
             yield Scene(*sides, link.context, shapes[1], effort, ", if the symbols commute" * fits)
-        if variable and not integrated and not number:
-            yield Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
+        yield from () if integrated else slopes
 
 
 def _obstacle(scene: Scene) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from derive.reader.cursor import nesting, spell
 from derive.reader.tokens import THIN, TIGHT, WIDE, Token
@@ -26,6 +27,7 @@ _OTHER_RELATIONS = {
 _OTHER_RELATIONS |= {r"\subset", r"\subseteq", r"\supset", r"\lesssim", r"\gtrsim", r"\leftarrow", r"\gets"}
 _ARROWS = {r"\implies", r"\iff", r"\Leftarrow", r"\impliedby", r"\xRightarrow"}
 _OPERATORS = {"+", "-", r"\pm", r"\mp", r"\cdot", r"\times", "/", "*", ":", r"\div"}
+_OPEN_ENDED = {r"\end{array}", r"\end{matrix}"}  # cases, which a brace opens and nothing closes
 _CONJUNCTIONS = {",", ";", r"\wedge", r"\vee", r"\forall", r"\exists", r"\because", r"\colon"}
 
 
@@ -71,7 +73,9 @@ class Clause:
     def is_open(self) -> bool:
         """Whether it stops in the middle."""
         last = self.members[-1]
-        return last[-1].text in _OPERATORS or sum(map(nesting, last)) > 0 if last else bool(self.signs)
+        if not last:
+            return bool(self.signs)
+        return last[-1].text in _OPERATORS and not (len(last) > 1 and last[-2].text in ("^", "_"))
 
 
 def split_formula(tokens: list[Token], decimal: str) -> list[Clause]:
@@ -82,11 +86,16 @@ def split_formula(tokens: list[Token], decimal: str) -> list[Clause]:
         labels = [t.text[6:] for t in row if t.kind == "note" and t.text.startswith("label:")]
         label = labels[0] if labels else label
         depth = sum(map(nesting, running[0].members[-1])) if 0 in running else 0
-        opening = next((t.text for t in row if t.text != "&" and t.kind != "note"), "")
-        depth = 0 if opening in RELATIONS or opening == r"\overset" else depth
+        texts = ["&", *(token.text for token in row)]
+        if any(a == "&" and (b in RELATIONS or b == r"\overset") for a, b in pairwise(texts)):
+            depth = 0  # a bracket that was never closed costs only its own row
         for column, cell in enumerate(_columns(row, depth)):
             parts = _clauses(cell, decimal, "row" if clauses else "formula", depth if column == 0 else 0)
-            if parts and column in running and _continues(running[column], parts[0], cell):
+            if (
+                parts
+                and column in running
+                and ((depth > 0 and not column) or _continues(running[column], parts[0], cell))
+            ):
                 running[column].extend(parts[0])
                 running[column].label = labels[0] if labels else running[column].label
                 parts[0] = running[column]
@@ -151,7 +160,7 @@ def _rows(tokens: list[Token]) -> Iterator[list[Token]]:
         environments += token.text.startswith(r"\begin{") - token.text.startswith(r"\end{")
         if token.text == r"\\" and (environments <= 0 or token.end == 0):
             closers = [t for t in row[-6:] if t.text == r"\right."] if token.end else []
-            closers = [] if any(t.text.startswith(r"\end{") for t in row[-7:]) else closers
+            closers = [] if any(t.text in _OPEN_ENDED for t in row[-7:]) else closers
             reopened = len(closers)
             yield [t for t in row if not any(t is closer for closer in closers)]
             row = []
@@ -174,7 +183,14 @@ def _columns(row: list[Token], depth: int) -> list[list[Token]]:
             after = row[at + 1].text if at + 1 < len(row) else ""
             beside = before in RELATIONS | _OPERATORS or after in RELATIONS | _OPERATORS - {"-"}
             later = any(t.text in RELATIONS or t.kind in ("text", "note", "word") for t in row[at + 1 :])
-            if depth <= 0 and cells[-1] and (after == "&" or (related and not beside and later)):
+            onward = next((t.text for t in row[at:] if t.text != "&"), "") in RELATIONS  # a = b && = c
+            own_chain = any(t.kind != "tab" for t in cells[-1][:1])
+            if (
+                depth <= 0
+                and cells[-1]
+                and not (onward and own_chain)
+                and (after == "&" or (related and not beside and later))
+            ):
                 cells.append([])
                 related = False
             else:

@@ -44,7 +44,8 @@ def approximation(link: Link, search: Search) -> Outcome | None:
     left, right = scene.left, scene.right
     for state in sorted(search.failed, key=lambda state: len(state.unmatched))[:3]:
         trials = [scene.true_trial(state.definitions) or trial for trial in scene.trials(state.definitions)]
-        for trial in trials if not state.unmatched else ():
+        near = all(link.context.is_near(fact, 200) for fact in state.facts)
+        for trial in trials if near and not state.unmatched else ():
             if (state.is_closed or printed.has_decimals(right)) and (
                 verdict := trial.within(left, right, _LOOSE, "a loose rounding")
             ):

@@ -34,6 +34,8 @@ def interpret(
     measured = any(map(has_quantity, terms))
 
     def change(part: Term) -> Term | None:
+        if part.kind == "sym" and part.text in ("0bold", "0vec"):
+            return Term("num", "0", (), part.start, part.end)
         if part.kind == "prime":
             return _derivative(part.with_args([part.args[0].rewrite(change)]))
         if part.kind == "apply" and (moment := _moment(part, statistical)):
@@ -71,7 +73,7 @@ def _derivative(term: Term) -> Term:
         return Term("apply", "", (Term("sym", name, head.args), *operand.args[1:]), term.start, term.end)
     symbols = list(dict.fromkeys(part for part in operand.walk() if part.kind == "sym"))
     variables = [symbol for symbol in symbols if symbol.text in ("x", "t")] if len(symbols) > 1 else symbols
-    if len(variables) != 1:
+    if len(variables) != 1 or len(variables[0].text) > 5:
         return Term("apply", "", (Term("sym", "'"), operand), term.start, term.end)
     return Term("diff", "", (operand, variables[0], ONE), term.start, term.end)
 
@@ -82,11 +84,21 @@ def _in_degrees(call: Term) -> Term | None:
     return node("div", call, _DEGREE) if call.text.removeprefix("a") in _TRIGONOMETRIC else None
 
 
-def antiderivative_variable(terms: Sequence[Term]) -> Term | None:
-    """The variable of the indefinite integrals in these terms, if it is one and occurs outside them too."""
-    variables = {part.args[1] for term in terms for part in term.walk() if _is_indefinite(part)}
-    variable = variables.pop() if len(variables) == 1 else None
-    return variable if variable and any(term.mentions(variable.text) for term in terms) else None
+def slope_variables(sides: Sequence[Term], chain: Sequence[Term]) -> list[Term]:
+    """The variables in which a link may be one between antiderivatives.
+
+    An integral without limits may also be one over everything, and then its variable occurs nowhere else.
+    """
+    own = [part for side in sides for part in side.walk() if _is_indefinite(part)]
+    every = [part for term in chain for part in term.walk() if _is_indefinite(part)]
+    variables = list(dict.fromkeys(part.args[1] for part in own or every))
+    if not own:
+        constant = all(side.kind == "add" and side.args[-1].stem in ("C", "c", "K") for side in sides)
+        variables = variables or [Term("sym", "x")] * constant
+        return [variable for variable in variables if all(side.mentions(variable.text) for side in sides)][:1]
+    outside = any(term.mentions(part.args[1].text) for part in every for term in chain)
+    nested = any(part.args[0].has("int") for part in own)
+    return variables if outside and not nested and len(variables) < 3 else []
 
 
 def _is_indefinite(term: Term) -> bool:

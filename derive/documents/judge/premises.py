@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from derive.checker.models.setting import Definition
-from derive.checker.verdict import Verdict
+from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.facts import Fact, implied_facts, name_of, nameable_parts, quantities
 from derive.documents.judge.scene import Definitions, Scene
 from derive.terms import ZERO, Term
@@ -135,7 +135,10 @@ class Search:
                 and self._may_hold(state)
                 and (verdict := self.scene.settle(state.definitions)) is not None
             ):
-                return self._pruned(state, verdict)
+                # Two numbers may well agree to a few digits by chance.
+                near = all(self.scene.context.is_near(fact, 200) for fact in state.facts)
+                if near or verdict.status is not Status.APPROXIMATE:
+                    return self._pruned(state, verdict)
             self.failed.append(state)
             for cost, following in self.moves(state) if len(state.facts) < _MOST_PREMISES else ():
                 if (key := frozenset(following.definitions)) not in seen:
@@ -174,7 +177,8 @@ class Search:
         heads = {fact.left for fact in state.facts}
         before = sum(map(self._distance, state.facts))
         for fact in self.facts:
-            if fact in state.facts or (fact.is_value and not fact.names & state.unmatched):
+            reassigned = self.scene.left == fact.left and not quantities(self.scene.right)
+            if fact in state.facts or (fact.is_value and (reassigned or not fact.names & state.unmatched)):
                 continue
             direct = [new for definition in fact.definitions if (new := extended(state, fact, definition))]
             solved = (
@@ -217,7 +221,9 @@ class Search:
         for definition, name, degree in fact.unknowns:
             useful = name in state.unmatched or (not foreign and not direct and not found)
             cheap = degree <= 2 or (
-                not implicit and degree < 99 and (fact.chain in self.favoured or not foreign)
+                not implicit
+                and degree < 99
+                and (fact.chain in self.favoured or len(fact.names) < 3 or not foreign)
             )
             if name in in_play and name not in taken and useful and cheap:
                 new = extended(state, fact, self._aimed(definition), name)

@@ -25,7 +25,7 @@ def has_decimals(term: Term) -> bool:
 def result_literal(term: Term) -> Term | None:
     """The one number of a side such as `1.18 D` or `3.2 \\times 10^4` N."""
     found = literals(term)
-    return found[0] if len(found) == 1 and not term.has("add", "call") else None
+    return found[0] if len(found) == 1 and not term.has("add", "call", "int", "at", "sum", "lim") else None
 
 
 def significant_digits(number: Term) -> int:

@@ -12,15 +12,15 @@ def _words(text: str) -> re.Pattern[str]:
 
 _CONCLUDES = _words(
     r"thus hence therefore so then gives? giving yields? yielding gets? obtain* becomes? simplif* rearrang* "
-    r"follows implies find solving equivalent* rewrit* reduces leads leaves arrive expand* whence i\.e "
-    r"we_have results? substitut* plugging inserting "
+    r"follows implies we_find one_finds solving equivalent* rewrit* reduces leads leaves arrive expand* whence i\.e "
+    r"we_have results? substituting plugging inserting "
     r"stąd skąd zatem więc przeto czyli otrzym* daje daher somit folgt ergibt erhält donc d'où obtient "
     r"entonces luego quindi отсюда следовательно получ*"
 )
 _SUPPOSES = _words(
     r"let suppos* assum* if when whenever consider* solve defin* set setting given where requir* condition* "
     r"constraint* satisf* such_that unless iff equation equations for with choose take case whether "
-    r"niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
+    r"at_which niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
 )
 _SOLVES = _words(r"solve solving solutions? roots? satisf* equating intersect* rozwiąz* löse* résou*")
 _APPROXIMATES = _words(

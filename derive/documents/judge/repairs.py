@@ -191,7 +191,12 @@ def _solved_edits(trial: Trial, sites: list[_Site], other: Term) -> Iterator[Edi
                 node("add", other, without), node("add", site.rebuild(site.term), without), 360
             )
             size = factor * int(site.term.text) if factor and site.term.is_integer else factor
-            whole = site.term.is_integer and size is not None and size.denominator == 1
+            whole = (
+                site.term.is_integer
+                and size is not None
+                and size.denominator == 1
+                and 1 / 12 < abs(factor or 0) < 12
+            )
             if (
                 factor
                 and size

@@ -69,7 +69,8 @@ class Scene:
 
     def trial_in_si(self, definitions: Definitions) -> Trial:
         in_si = definitions + units.in_si(self.all_units(definitions))
-        return Trial(replace(self.trials(definitions)[0].setting, definitions=in_si), self.effort)
+        trial = self.true_trial(definitions) or self.trials(definitions)[0]
+        return Trial(replace(trial.setting, definitions=in_si), self.effort)
 
     def _settings(self, definitions: Definitions) -> Iterator[Setting]:
         terms = self._terms(definitions)
@@ -138,12 +139,18 @@ class Scene:
         """The verdict, if the link holds in some setting."""
         trials = list(self.trials(definitions))
         if thorough and (true := self.true_trial(definitions)):
-            whole = trials[-1].setting.integers
+            if any(part.kind == "lim" and part.has("int") for part in self.parts):
+                trials.insert(1, Trial(replace(true.setting, formal_limits=True), self.effort))
+            whole = self.trials(definitions)[-1].setting.integers
             trials += [
                 true,
                 *[Trial(replace(true.setting, integers=whole), self.effort)]
                 * (whole != true.setting.integers),
             ]
+            if self.units:
+                trials += [
+                    Trial(replace(t.setting, formal=False), self.effort) for t in self.trials(definitions)[1:]
+                ]
         if thorough and trials[0].setting.random:
             trials += [Trial(replace(trial.setting, independent=True), self.effort) for trial in trials[:2]]
         for trial in trials:

@@ -20,18 +20,18 @@ _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whate
 _OPERATORS = ("diff", "int", "sum", "prod", "lim", "at")
 
 
-def find_slip(link: Link, searches: list[Search]) -> Outcome | None:
-    scene = searches[0].scene
+def find_slip(link: Link, search: Search) -> Outcome | None:
+    scene = search.scene
     if link.chain.unreliable or link.sign.text != "=" or scene.left.has("pm") != scene.right.has("pm"):
         if not (
             link.is_first and scene.left.kind == "sym" and link.sign.text == "=" and not link.chain.unreliable
         ):
             return None
-    bare = any(side.kind in ("sym", "const") for side in (scene.left, scene.right))
-    for search in searches[: 1 if bare else 2]:
-        for state in _suspects(link, search):
-            if outcome := _Case(link, search.scene, state, search is searches[0]).outcome():
-                return outcome
+    if scene.right.text in ("O", "o"):  # a zero, or a null matrix
+        return None
+    for state in _suspects(link, search):
+        if outcome := _Case(link, scene, state).outcome():
+            return outcome
     return _forward(link, scene) if link.is_first else None
 
 
@@ -51,7 +51,7 @@ def _is_fair(link: Link, state: Premises) -> bool:
     for fact in state.facts:
         if fact.note or fact.chain in context.cited:
             continue
-        near = abs(chain.index - fact.chain) <= 3 * _NEAR and context.sections[fact.chain] == chain.section
+        near = context.is_near(fact, 100 if link.is_first else 200)
         rivals = [f for f in context.facts if f.left == fact.left and fact.chain < f.chain < chain.index]
         if not near or rivals:
             return False
@@ -63,15 +63,15 @@ def _is_fair(link: Link, state: Premises) -> bool:
         return adjacent
     if chain.opener == "row":
         return adjacent or bool(sources & context.cited)
-    announced = lead.concludes and not lead.approximates and chain.opener != "list"
+    announced = lead.concludes and not lead.approximates and not lead.supposes and chain.opener != "list"
     return announced and (adjacent or bool(sources & context.cited))
 
 
 class _Case:
     """One failing link under one set of premises."""
 
-    def __init__(self, link: Link, scene: Scene, state: Premises, customary: bool) -> None:
-        self.link, self.scene, self.state, self.customary = link, scene, state, customary
+    def __init__(self, link: Link, scene: Scene, state: Premises) -> None:
+        self.link, self.scene, self.state = link, scene, state
         self.sides = scene.left, scene.right
         self.premises = tuple(fact for fact in state.facts if not fact.note)
         self.trial = scene.trials(state.definitions)[0]
@@ -104,7 +104,7 @@ class _Case:
                 if not link.is_first or self.premises:
                     return None
                 break
-        return self._without_edit(verdict, true or self.trial) if worked_out and self.customary else None
+        return self._without_edit(verdict, true or self.trial) if worked_out else None
 
     def _may_be_computed(self) -> bool:
         """Whether a first link can be an identity, rather than a premise or an equation to solve."""
@@ -166,9 +166,8 @@ class _Case:
         link, other = self.link, self.sides[1 - side]
         copies = _same_text(edit.edited, other)
         if not link.is_first:
-            vanishes = link.chain.lead.sets_to_zero or ZERO in link.chain.terms[: link.position]
-            if vanishes and edit.old is self.sides[side] and edit.kind in ("factor", "sign"):
-                return False  # what equals zero may be divided through
+            if self._divides_zero() and edit.old is self.sides[side] and edit.kind in ("factor", "sign"):
+                return False
             return not (copies and edit.in_unknown)
         if not self.premises:
             return not copies and not edit.in_unknown and self._is_lone_identity(edit)
@@ -176,6 +175,10 @@ class _Case:
         if any({_flat(fact.left), _flat(fact.right)} == pair for fact in self.premises):
             return False
         return not edit.in_unknown and self._is_step(edit)
+
+    def _divides_zero(self) -> bool:
+        """What is set to zero may be divided through."""
+        return self.link.chain.lead.sets_to_zero or ZERO in self.link.chain.terms
 
     def _is_lone_identity(self, edit: Edit) -> bool:
         left, right = self.sides
@@ -301,6 +304,11 @@ class _Case:
                 return None
             if (not link.is_first or self.premises) and (not self.premises or self._values_bind(trial)):
                 return self._refuted(verdict, fix, 1)
+        if proportional and not link.is_first and state.left == state.right and not self._divides_zero():
+            if len(state.left) > 1 and not self.scene.units and (factor := trial.ratio(left, right, 1000)):
+                return self._refuted(
+                    verdict, f"it would hold with the right side times {latex_of(factor)}", 1
+                )
         if self._is_solved_wrongly():
             return self._refuted(verdict, "", 1)
         if (
@@ -318,7 +326,12 @@ class _Case:
             explicit = left.kind in _OPERATORS and not trial.setting.varying and not _has_data(left)
             computed = explicit and bool(state.right) and state.right <= state.left and right.kind != "sym"
             return self._refuted(verdict, fix or "", 1) if fix is not None or computed else None
-        if state.unmatched or trial.setting.varying or self._is_constrained():
+        if (
+            state.unmatched
+            or trial.setting.varying
+            or (proportional and self._divides_zero())
+            or self._is_constrained()
+        ):
             return None
         if (_has_data(left) or not self.scene.is_plain) and _count_terms(right) < _count_terms(left):
             return None  # a sum or a mean may have vanished

@@ -13,7 +13,10 @@ from derive.units import base_powers, parse_unit
 
 _PREFIXED = "m|g|s|N|Pa|J|W|V|A|Hz|C|F|H|T|L|l|eV|mol|ohm|Wh|Nm|bar|cal|rad|K"
 _OTHERS = "h|hr|min|minute|sec|day|yr|t|atm|psi|ksi|ft|in|mi|mph|lb|lbf|kip|kgf|hp|rpm|rev|deg|Wb|S"
-_UNIT = re.compile(rf"[pnumcdhkMG]?(?:{_PREFIXED})|{_OTHERS}")
+_SPELLED = (
+    "unit|year|day|hour|hr|minute|second|meter|metre|mile|gram|kilogram|newton|joule|watt|volt|lb|degree"
+)
+_UNIT = re.compile(rf"[pnumcdhkMG]?(?:{_PREFIXED})|{_OTHERS}|(?:{_SPELLED})s?")
 _SLANTED = re.compile(r"kg|[kcm]m|k[NWJ]|[kMG]Pa|Hz|[mshNJW]")
 _CYCLES = re.compile(r"Hz|rpm|rev|rad")
 _ANGLES = {"sin", "cos", "tan", "cot", "sec", "csc"}
