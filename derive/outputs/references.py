@@ -7,7 +7,7 @@ from contextlib import suppress
 from fractions import Fraction
 
 import sympy as sp
-from flint import acb, arb
+from flint import acb
 
 from derive.checker import balls, values
 from derive.checker.worker import LimitExceeded
@@ -19,7 +19,8 @@ _WANTED = 5
 _MOST_DRAWS = 600
 _MOST_EVALUATIONS = 60
 _SECONDS = 60
-_BITS = 256
+_BITS = 192
+_ROUGH_BITS = (48, 49)  # what comes out right with these few, twice, comes out right with a double's 53
 _TOLERANCES = (1e-12, 1e-9)  # the second serves where rounding errors grow at every point that was tried
 
 Point = dict[sp.Symbol, Fraction]
@@ -34,13 +35,14 @@ def reference_cases(
     numbers = [
         entry if isinstance(entry, sp.Expr) else sp.Piecewise((1, entry), (0, True)) for entry in entries
     ]
+    numbers = [number.xreplace(plain) for number in numbers]
     found: list[Case] = []
     try:
         with values.time_limit(_SECONDS):
-            program = balls.Program([number.xreplace(plain) for number in numbers])
+            program = balls.Program(numbers)
             for point, _ in zip(_points(symbols, conditions), range(_MOST_EVALUATIONS), strict=False):
                 with suppress(values.NoValue):
-                    found += _case(program, point)
+                    found += _case(program, numbers, point)
                 if sum(case.tolerance == _TOLERANCES[0] for case in found) == _WANTED:
                     break
     except values.Unsupported:
@@ -52,20 +54,21 @@ def reference_cases(
     return sorted(found, key=lambda case: case.tolerance)[:_WANTED]
 
 
-def _case(program: balls.Program, point: Point) -> Iterator[Case]:
+def _case(program: balls.Program, entries: Sequence[sp.Basic], point: Point) -> Iterator[Case]:
     with values.precision(_BITS):
-        scope = {symbol: balls.number(value) for symbol, value in point.items()}
+        parts = program.run_all(balls.scope_at(point))
         # The code computes with real doubles, so every value on the way must be one too.
-        if not all(map(_fits_a_double, program.run_all(scope))):
+        if not all(map(_fits_a_double, parts)):
             return
-        exact = [values.ball(value).real for value in program.run(scope)]
-    if not all(value.rad() < 1e-40 * max(abs(value.mid()), 1e-20) for value in exact):
+        exact = [values.ball(parts[program.places[entry]]).real for entry in entries]
+    if not all(value.rad() < 1e-20 * max(abs(value.mid()), 1e-20) for value in exact):
         return
     expected = [0.0 if value.contains(0) else float(value) for value in exact]
-    with values.precision(53):
-        rough = program.run({symbol: acb(float(value)) for symbol, value in point.items()})
-        error = max(map(_relative_error, rough, expected))
-    # Arb's radius is a bound, and far above the error that rounding really leaves.
+    error = 0.0
+    for bits in _ROUGH_BITS:
+        with values.precision(bits):
+            rough = program.run({symbol: acb(float(value)) for symbol, value in point.items()})
+            error = max(error, *map(_relative_error, rough, expected))
     tolerance = next((tolerance for tolerance in _TOLERANCES if error < tolerance), None)
     if tolerance is not None:
         yield Case([float(value) for value in point.values()], expected, tolerance)
@@ -80,10 +83,7 @@ def _fits_a_double(value: values.Value) -> bool:
 
 
 def _relative_error(rough: values.Value, expected: float) -> float:
-    ball = values.ball(rough)
-    if not ball.is_finite():
-        return math.inf
-    error = float(abs(ball.real - arb(expected)).upper())
+    error = abs(float(values.ball(rough).real.mid()) - expected)
     return error / abs(expected) if expected else (math.inf if error else 0.0)
 
 
@@ -103,7 +103,7 @@ def _points(symbols: Sequence[sp.Symbol], conditions: Sequence[sp.Basic]) -> Ite
         seen.add(key)
         is_inside = False
         with values.precision(_BITS), suppress(values.NoValue):
-            scope = {symbol: balls.number(value) for symbol, value in point.items()}
+            scope = balls.scope_at(point)
             is_inside = all(test(scope) for test in tests)
         if is_inside:
             yield point

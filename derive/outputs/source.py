@@ -164,6 +164,6 @@ def _function(name: str, expr: Any, args: Any, gradient: bool, self_test: bool, 
         return function
     from derive.outputs.references import reference_cases
 
-    slopes = [output.derivative(args) for output in outputs] if gradient else []
+    slopes = [output.derivative(args, args) for output in outputs] if gradient else []
     entries = [entry for output in (*outputs, *slopes) for entry in output.entries]
     return replace(function, cases=reference_cases(entries, args, legend.conditions()))

@@ -164,7 +164,7 @@ class RoutinePrinter:
                 continue
             is_plain = len(repr(number)) < 12 or repr(number) not in constant(number, language).code
             text = formula(-exact if node.value < 0 else exact)
-            if not is_plain and len(text) < _LONGEST_REMARK:
+            if not is_plain and number != math.pi and len(text) < _LONGEST_REMARK:
                 lines.append(language.remark.format(language.comment.defused(f"{number!r} is {text}")))
         return lines
 

@@ -56,7 +56,9 @@ def _foreign(node: Node, language: Language) -> Spelling:
     name, expr = node.value.name, node.value.expr
     if name in language.operations and not isinstance(expr, AppliedUndef):
         return language.operations[name]
-    what = {"Sum": "an infinite Sum", "Product": "an infinite Product"}.get(name, name)
+    what = {"Sum": "an infinite Sum that may converge slowly", "Product": "an infinite Product"}.get(
+        name, name
+    )
     raise ExportError(
         f"{language.title} cannot express {what}: it has no such function without a library. "
         "Work it out or approximate it first, or use derive.compile, which takes any SymPy function"

@@ -86,6 +86,7 @@ TRAPS = {
     "matrix": (sp.Matrix([[x, 2, y], [x * y, 5, -x]]), {(3, 4): (3, 2, 4, 12, 5, -3)}),
     "mixed": ([x, sp.Matrix([y, 1]), sp.Array([x * y])], {(3, 4): (3, 4, 1, 12)}),
     "finite_sum": (sp.Sum(k * y, (k, 1, x)), {(4, 2): 20, (0, 2): 0}),
+    "infinite_sum": (sp.Sum(x**k / sp.factorial(k), (k, 0, sp.oo)), {1: math.e, 0: 1, nan: nan}),
     "finite_product": (sp.Product(k, (k, 1, x)), {5: 120}),
     "roots": (Root(z**3 + z - x, z, (0, 2)), {2: 1, 0: 0, 11: nan, nan: nan}),
     "root_in_a_root": (Root(z**2 - Root(y**3 - x * z, y, (0, 9)), z, (0.5, 9)), {32: 2}),
