@@ -14,6 +14,7 @@ from export.numeric.threads import available_threads, share
 Array = NDArray[Any]
 Shape = tuple[int, ...]
 
+_DOUBLE = np.dtype(np.float64)
 _MOST_BUFFERED = 2**17  # elements in all the buffers of a thread: they stay in its cache
 
 
@@ -81,29 +82,63 @@ def _layout(array: Array) -> tuple[object, ...]:
     return array.ctypes.data, array.shape, array.strides, array.itemsize
 
 
+def plain_inputs(values: Sequence[Any]) -> tuple[list[Array], Shape] | None:
+    """The inputs and their shape in the usual call: floats, and contiguous float arrays of one shape."""
+    inputs, shape = [], None
+    for value in values:
+        if type(value) is np.ndarray and value.dtype is _DOUBLE and shape in (None, value.shape):
+            flags, shape = value.flags, value.shape
+            if not (flags.c_contiguous and flags.aligned):
+                return None
+            inputs.append(value)
+        elif isinstance(value, float):
+            inputs.append(np.array(value))
+        else:
+            return None
+    return (inputs, shape) if shape else None
+
+
 def evaluate(
     backend: Backend, inputs: list[Array], outputs: list[Array], shape: Shape, threads: int | None
 ) -> None:
     size, dtype = math.prod(shape), backend.dtype
+    inputs = [array.astype(dtype) if array.size == 1 else array for array in inputs]
+    if all(_is_direct(array, size, dtype) for array in (*inputs, *outputs)):
+        evaluate_direct(backend, inputs, outputs, size, threads)
+    elif size and outputs:
+        block = min(backend.block, max(256, _MOST_BUFFERED // (len(inputs) + len(outputs))))
+        blocks = _Blocks(backend.sweep_for(inputs, size), inputs, outputs, shape, block, dtype)
+        blocks.run(_threads_for(backend, size, threads))
+
+
+def evaluate_direct(
+    backend: Backend, inputs: list[Array], outputs: list[Array], size: int, threads: int | None
+) -> None:
+    """On arrays that need no buffer."""
     if not size or not outputs:
         return
-    inputs = [array.astype(dtype) if array.size == 1 else array for array in inputs]
-    sweep, block = backend.sweep_for(inputs, size), backend.block
-    threads = 1 if size <= block or not backend.is_threaded else threads or available_threads()
-    if not all(_is_direct(array, size, dtype) for array in (*inputs, *outputs)):
-        block = min(block, max(256, _MOST_BUFFERED // (len(inputs) + len(outputs))))
-        _Blocks(sweep, inputs, outputs, shape, block, dtype).run(threads)
-    elif size <= block:
+    sweep, block, threads = (
+        backend.sweep_for(inputs, size),
+        backend.block,
+        _threads_for(backend, size, threads),
+    )
+    if threads == 1 and backend.is_threaded:
+        block *= 16  # with no work to share, blocks only let Ctrl-C through
+    if size <= block:
         sweep(0, size, *inputs, *outputs)
-    else:
-        # Alone, longer blocks do: they only let Ctrl-C through.
-        block *= 16 if threads == 1 and backend.is_threaded else 1
+        return
+    count = -(-size // (block * threads)) * threads
+    block = -(-size // count)  # equal shares, so that no thread waits for another's last block
 
-        def work(numbers: Iterator[int]) -> None:
-            for number in numbers:
-                sweep(number * block, min(size, (number + 1) * block), *inputs, *outputs)
+    def work(numbers: Iterator[int]) -> None:
+        for number in numbers:
+            sweep(number * block, min(size, (number + 1) * block), *inputs, *outputs)
 
-        share(work, -(-size // block), threads)
+    share(work, -(-size // block), threads)
+
+
+def _threads_for(backend: Backend, size: int, threads: int | None) -> int:
+    return (threads or available_threads()) if size > backend.block and backend.is_threaded else 1
 
 
 def _is_direct(array: Array, size: int, dtype: type) -> bool:

@@ -66,8 +66,11 @@ class Compiled:
             self._backend = self._complex_backend()
         else:
             self._backend = backend_for(program, target)
-        is_flat = not any(self._shapes) and len(args) + len(outputs) <= bridge.MOST_SCALARS
-        self.__call__ = self._until_scalar_call if is_flat and self.backend == "llvm" else self._call
+        self._is_plain = not any(self._shapes) and self._backend.dtype is np.float64
+        self._point: Callable[..., Any] | None = None
+        count = len(self._entries())
+        self._has_point = self.backend == "llvm" and 0 < count <= bridge.MOST_SCALARS - len(args)
+        self.__call__ = self._call
 
     @property
     def backend(self) -> str:
@@ -162,18 +165,37 @@ class Compiled:
             self._complex = NumPyBackend(lower(self._outputs, self.args, complex_values=True), np.complex128)
         return self._complex
 
-    def _until_scalar_call(self, *values: Any, out: Any = None) -> Any:
-        """Those who only pass arrays never wait for the scalar code."""
-        if out is not None or not all(type(value) in _PLAIN_NUMBERS for value in values):
-            return self._call(*values, out=out)
-        assert isinstance(self._backend, NativeBackend)
-        counts = len(self.args), len(self._outputs)
-        self.__call__ = bridge.scalar_function(self._backend.point(), *counts, self._several, self._call)
-        return self(*values)
-
     def _call(self, *values: Any, out: Any = None) -> Any:
         if len(values) != len(self.args):
             raise TypeError(f"{self!r} takes {len(self.args)} values, but got {len(values)}")
+        if out is None and self._is_plain and (plain := arrays.plain_inputs(values)):
+            inputs, shape = plain
+            results = [np.empty(shape) for _ in self._outputs]
+            arrays.evaluate_direct(self._backend, inputs, results, results[0].size, self._threads)
+            return tuple(results) if self._several else results[0]
+        if out is None and self._has_point and all(type(value) in _PLAIN_NUMBERS for value in values):
+            return self._call_at_point(values)
+        return self._call_on_anything(*values, out=out)
+
+    def _call_at_point(self, values: tuple[Any, ...]) -> Any:
+        """The first scalar call compiles the scalar code, which from then on sees each call first."""
+        if self._point is None:
+            assert isinstance(self._backend, NativeBackend)
+            parts = self._backend.point(), len(self.args), len(self._entries())
+            # It fails only on an integer too large for a double, which the general way reports.
+            self._point = bridge.scalar_function(*parts, True, self._call_on_anything)
+            if self._is_plain:
+                self.__call__ = bridge.scalar_function(*parts, self._several, self._call)
+        entries, start, results = self._point(*values), 0, []
+        for output in self._outputs:
+            stop = start + len(output.entries)
+            results.append(
+                np.array(entries[start:stop]).reshape(output.shape) if output.shape else entries[start]
+            )
+            start = stop
+        return tuple(results) if self._several else results[0]
+
+    def _call_on_anything(self, *values: Any, out: Any = None) -> Any:
         inputs = list(map(arrays.as_array, values, self.args))
         backend, outs = self._backend_for(inputs), self._read_out(out)
         shape = arrays.common_shape(inputs, outs, self._shapes)

@@ -3,6 +3,7 @@
 Lowering builds a rule's `after` itself, so what the tests have the checker certify is what runs.
 """
 
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice, permutations
@@ -37,7 +38,8 @@ class Match:
 
 
 def _where_signs_differ(quotient: sp.Expr) -> sp.Expr:
-    return sp.Piecewise((quotient, a * b < 0), (a + b, True))
+    """After an overflow the plain sum is kept: it shows the infinity, which a quotient would turn into 0."""
+    return sp.Piecewise((quotient, (a * b < 0) & (a * b >= -int(sys.float_info.max))), (a + b, True))
 
 
 LOG1P = Rule("log(1 + x)", sp.log(1 + a), log1p(a))

@@ -1,5 +1,7 @@
 """The checker certifies each rule, and Arb shows that the usual cancellations are gone."""
 
+import math
+
 import pytest
 import sympy as sp
 
@@ -19,6 +21,10 @@ def test_the_checker_certifies_each_rule(rule):
 
 def test_the_checker_would_refute_a_wrong_rule():
     assert derive.verify(RULES[1].before, RULES[1].after.subs(a, -a), timeout=60).status == "refuted"
+
+
+def test_a_rewrite_does_not_hide_an_overflow():
+    assert derive.compile(x - sp.sqrt(x**2 - x * y), [x, y])([1e100, 1e200], 2).tolist() == [1, -math.inf]
 
 
 def cardano(p, q):
