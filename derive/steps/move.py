@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from derive.checker.verdict import Status, Verdict
 from derive.checker.worker import run_limited
@@ -76,7 +77,13 @@ def expression(value: Any, role: str) -> sp.Basic:
         converted = None
     if not isinstance(converted, sp.Basic):
         raise DeriveError(f"{role} must be a number or a SymPy expression, not {value!r}")
-    return converted.xreplace({number: sp.Rational(f"{number:.15g}") for number in converted.atoms(sp.Float)})
+    return converted.xreplace({number: _as_typed(number) for number in converted.atoms(sp.Float)})
+
+
+def _as_typed(number: sp.Float) -> sp.Rational:
+    """0.1 as 1/10, and what Python made of 10/3 as 10/3."""
+    decimal, simple = sp.Rational(f"{number:.15g}"), sp.Rational(number).limit_denominator(1000)
+    return simple if float(decimal) != float(number) == float(simple) and abs(number) < 1e6 else decimal
 
 
 def variable(value: Any, role: str) -> sp.Symbol:
@@ -117,8 +124,20 @@ def inserted(expr: sp.Basic, parts: dict[sp.Basic, sp.Basic]) -> sp.Basic:
     """`expr` with the parts put in and nothing computed: what a proposed result is checked against."""
     if expr in parts:
         return parts[expr]
-    if not expr.args or not expr.has(*parts):
+    if not expr.args or not any(node in parts for node in sp.preorder_traversal(expr)):
         return expr
     if isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function) and not isinstance(expr, sp.Piecewise):
         return expr.func(*(inserted(arg, parts) for arg in expr.args), evaluate=False)
+    if isinstance(expr, sp.MatrixBase):
+        return expr.applyfunc(lambda entry: inserted(entry, parts))
+    return expr.subs(parts, simultaneous=True)
+
+
+def replaced(expr: sp.Basic, parts: dict[sp.Basic, sp.Basic]) -> sp.Basic:
+    """`expr.subs(parts, simultaneous=True)`, in one pass where no variable is bound and no term is split."""
+    plain = (sp.Atom, sp.Add, sp.Mul, sp.Pow, sp.Function, sp.Tuple, sp.MatrixBase)
+    if all(isinstance(part, sp.Symbol | AppliedUndef) for part in parts) and all(
+        isinstance(node, plain) and not isinstance(node, sp.Piecewise) for node in sp.preorder_traversal(expr)
+    ):
+        return expr.xreplace(parts)
     return expr.subs(parts, simultaneous=True)

@@ -81,7 +81,8 @@ def approximate(
     The ranges of further symbols become conditions of the step.
     """
     varied = {symbol: ends for symbol, ends in box.items() if symbol in sp.Tuple(exact, approx).free_symbols}
-    check, enclosure = approximation(exact, approx, varied, relative=relative)
+    tolerance = 1e-4 if len(varied) == 1 else 1e-2  # in one variable four digits cost next to nothing
+    check, enclosure = approximation(exact, approx, varied, relative=relative, tolerance=tolerance)
     in_range = [
         relation(where.get(symbol, symbol), end, evaluate=False)
         for symbol, ends in box.items()
@@ -99,10 +100,11 @@ def error_bound(record: Approximation | None, name: sp.Symbol) -> Move:
     """The bound that `approximate` certified, as a line of its own."""
     if record is None or record.error is None or not isfinite(record.error):
         raise DeriveError("only a step made by approximate(..., domain=...) has a bound on its error")
-    rounded_up = Context(prec=5, rounding=ROUND_CEILING).create_decimal(record.error)
+    # The margin is for the five digits' own rounding to binary.
+    rounded_up = Context(prec=5, rounding=ROUND_CEILING).create_decimal(record.error * (1 + 2e-6))
     error = record.approx / record.exact - 1 if record.relative else record.approx - record.exact
     return Move(
-        sp.Le(name, sp.Float(str(rounded_up), 15), evaluate=False),
+        sp.Le(name, sp.Float(str(rounded_up), 5), evaluate=False),
         "bound the error",
         certified("enclosed in ball arithmetic over the whole range", ()),
         working=(equation(name, sp.Abs(error, evaluate=False)),),

@@ -24,7 +24,11 @@ def limits_of(unknown: sp.Expr, domain: Domain) -> list[sp.Basic]:
 
 
 def choose_branch(
-    rivals: Mapping[sp.Expr, Sequence[sp.Expr]], unknown: sp.Expr, where: sp.Basic | None, domain: Domain
+    rivals: Mapping[sp.Expr, Sequence[sp.Expr]],
+    unknown: sp.Expr,
+    where: sp.Basic | None,
+    domain: Domain,
+    keyword: str = "where",
 ) -> tuple[sp.Expr, list[sp.Basic]]:
     """The solution that meets `where` and the unknown's own limits, and the conditions for it alone to do so.
 
@@ -38,7 +42,7 @@ def choose_branch(
     if len(possible) > 1:
         fitting = [root for root in possible if not _may_fail(tests[root], others)]
         if len(fitting) != 1:
-            raise DeriveError(_ambiguity(possible, unknown, where))
+            raise DeriveError(_ambiguity(possible, unknown, where, keyword))
         possible = fitting
     if not possible:
         raise DeriveError(
@@ -55,7 +59,7 @@ def choose_branch(
         if not _only_as_a_double_root(rival, root, found, others)
     ]
     if [] in open_tests:
-        raise DeriveError(_ambiguity([root, *rivals[root]], unknown, where))
+        raise DeriveError(_ambiguity([root, *rivals[root]], unknown, where, keyword))
     return root, [*chosen, *(sp.Not(sp.And(*found)) for found in open_tests)]
 
 
@@ -72,12 +76,12 @@ def without(x: sp.Expr, domain: Domain) -> Domain:
     return {symbol: ends for symbol, ends in free.items() if symbol != x}
 
 
-def _ambiguity(roots: Sequence[sp.Expr], unknown: sp.Expr, where: sp.Basic | None) -> str:
+def _ambiguity(roots: Sequence[sp.Expr], unknown: sp.Expr, where: sp.Basic | None, keyword: str) -> str:
     if where is None:
-        return f"{unknown} may be any of {list(roots)}. Choose one with where=, such as where={unknown} > 0."
+        return f"{unknown} may be any of {list(roots)}. Choose one with {keyword}=, such as {keyword}={unknown} > 0."
     return (
         f"{where} does not single out one of {list(roots)} everywhere. "
-        "Change where=, or narrow the other symbols with assume()."
+        f"Change {keyword}=, or narrow the other symbols with assume()."
     )
 
 
@@ -101,7 +105,9 @@ def _is_not_real(root: sp.Expr) -> bool:
 
 
 def _ruled_out(tests: Sequence[sp.Basic], domain: Domain) -> bool:
-    return sp.false in tests or any(holds(follows(sp.Not(test), [], domain=domain)) for test in tests)
+    return sp.false in tests or any(
+        holds(follows(sp.Not(test), [], domain=domain, repair=False)) for test in tests
+    )
 
 
 def _only_as_a_double_root(rival: sp.Expr, root: sp.Expr, tests: Sequence[sp.Basic], domain: Domain) -> bool:
@@ -109,10 +115,10 @@ def _only_as_a_double_root(rival: sp.Expr, root: sp.Expr, tests: Sequence[sp.Bas
     return any(
         isinstance(test, sp.Ge | sp.Le)
         and sp.expand(test.lhs - test.rhs) in (sp.expand((rival - root) / 2), sp.expand((root - rival) / 2))
-        and holds(follows(sp.Le(test.gts, test.lts, evaluate=False), [], domain=domain))
+        and holds(follows(sp.Le(test.gts, test.lts, evaluate=False), [], domain=domain, repair=False))
         for test in tests
     )
 
 
 def _may_fail(tests: Sequence[sp.Basic], domain: Domain) -> bool:
-    return any(follows(test, [], domain=domain).status is Status.REFUTED for test in tests)
+    return any(follows(test, [], domain=domain, repair=False).status is Status.REFUTED for test in tests)

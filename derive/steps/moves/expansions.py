@@ -1,5 +1,7 @@
 """Proposes limits and series, also of what SymPy cannot expand: a `Root`, and an incomplete elliptic integral."""
 
+from functools import cache
+
 import sympy as sp
 
 from export.root import Root
@@ -18,12 +20,26 @@ def truncated_series(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, order: int) ->
     t, rest = sp.Dummy("t", positive=True), sp.Dummy("rest")
     there, back = (sp.sign(point) / t, sp.sign(point) / x) if point.is_infinite else (point + t, x - point)
     for depth in range(max(order, 1), order + _DEEPER):
-        found = sp.series(_expandable(expr.subs(x, there), t, depth, rest), t, 0, order).removeO()
-        terms = sp.collect(sp.expand(found), t, evaluate=False)
-        terms = {power: sp.simplify(coefficient) for power, coefficient in terms.items()}
+        terms = _terms(_expandable(expr.subs(x, there), t, depth, rest), t, order)
         if not any(coefficient.has(rest) for coefficient in terms.values()):
             return sp.Add(*(coefficient * power.subs(t, back) for power, coefficient in terms.items()))
     raise NotImplementedError("too many terms cancel")
+
+
+def _terms(expr: sp.Expr, t: sp.Symbol, order: int) -> dict[sp.Expr, sp.Expr]:
+    """Each power of t with its coefficient. SymPy is shown a letter for each long part that is free of t."""
+    letters: dict[sp.Expr, sp.Dummy] = {}
+
+    def lettered(part: sp.Expr) -> sp.Expr:
+        if part.is_Mul:
+            constant, varying = part.as_independent(t)
+            if varying != 1 and sp.count_ops(constant) > 2:
+                return letters.setdefault(constant, sp.Dummy()) * lettered(varying)
+        return part.func(*map(lettered, part.args)) if part.args and part.has(t) else part
+
+    found = sp.collect(sp.expand(sp.series(lettered(expr), t, 0, order).removeO()), t, evaluate=False)
+    meanings = {letter: part for part, letter in letters.items()}
+    return {power: sp.factor_terms(coefficient.xreplace(meanings)) for power, coefficient in found.items()}
 
 
 def limit_of(expr: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str) -> sp.Expr:
@@ -77,16 +93,33 @@ def _taylor_of_root(root: Root, t: sp.Symbol, depth: int) -> sp.Expr:
     """Each coefficient in turn makes one more derivative of the residual vanish."""
     residual, unknown = _expandable(root.expr, t, depth, sp.S.Zero), root.unknown
     start = _closed_form(Root(residual.subs(t, 0), unknown, root.bracket.subs(t, 0)))
-    slope = sp.simplify(residual.subs(t, 0).diff(unknown).subs(unknown, start))
+
+    @cache
+    def derivative(by_t: int, by_unknown: int) -> sp.Expr:
+        if by_unknown:
+            return derivative(by_t, by_unknown - 1).diff(unknown)
+        return residual.diff(t, by_t).subs(t, 0) / sp.factorial(by_t)
+
+    def term(by_t: int, by_unknown: int) -> sp.Expr:
+        return derivative(by_t, by_unknown).subs(unknown, start) / sp.factorial(by_unknown)
+
+    slope = sp.simplify(term(0, 1))
     if slope == 0 or slope.has(sp.nan, sp.zoo, sp.oo):
         raise NotImplementedError("the root is not a simple one there, so it has no power series")
-    polynomial = start
+    letters: dict[sp.Symbol, sp.Expr] = {}
+    shift = sp.S.Zero
     for k in range(1, depth):
-        excess = residual.subs(unknown, polynomial).diff(t, k).subs(t, 0)
-        polynomial -= excess / (slope * sp.factorial(k)) * t**k
-    if polynomial.has(sp.nan, sp.zoo):
-        raise NotImplementedError("the equation is not smooth there")
-    return polynomial
+        shares = (
+            ((i, j), sp.expand(shift**j).coeff(t, k - i)) for i in range(k + 1) for j in range(k + 1 - i)
+        )
+        excess = sp.Add(*(term(*powers) * share for powers, share in shares if share != 0))
+        if excess.has(sp.nan, sp.zoo):
+            raise NotImplementedError("the equation is not smooth there")
+        if excess != 0:
+            letter = sp.Dummy()
+            letters[letter] = -excess.xreplace(letters) / slope
+            shift += letter * t**k
+    return start + shift.xreplace(letters)
 
 
 def _closed_form(root: Root) -> sp.Expr:

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.solvers.solveset import NonlinearError
 
 from derive.checker.certificates import certified
-from derive.checker.identity import verify
+from derive.checker.identity import screen, verify
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import Move, equation, holds, nonzero, propose, sides
@@ -40,7 +40,7 @@ def cramer(
     minors = propose("expand the determinants", _determinants, short)
     literal = [minor.xreplace(meanings) for minor in minors]
     values = propose("factor the determinants", _tidied, literal)
-    if values[0] == 0 or holds(verify(values[0], 0, domain=domain)):
+    if values[0] == 0 or holds(screen(values[0], 0, domain=domain)):
         raise DeriveError("the system's determinant is zero: its equations repeat or contradict one another")
 
     shown = []

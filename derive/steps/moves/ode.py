@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.checker.certificates import certified, unchecked
-from derive.checker.identity import verify
+from derive.checker.identity import screen, verify
 from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
@@ -45,7 +45,8 @@ def solve_ode(
     if not found:
         raise DeriveError(f"SymPy finds no solution of {line} that meets the conditions; check them")
     curves = {solution.curve: solution for solution in found}
-    curve, conditions = choose_branch(each_against_the_rest(list(curves)), function, branch, domain)
+    rivals = each_against_the_rest(list(curves))
+    curve, conditions = choose_branch(rivals, function, branch, domain, keyword="branch")
 
     def on_curve(expr: sp.Expr) -> sp.Expr:
         return expr.replace(function.func, sp.Lambda(x, curve))
@@ -65,7 +66,7 @@ def solve_ode(
 
 
 def _completeness(solution: _Solution, domain: Domain) -> list[Verdict]:
-    if holds(verify(solution.wronskian, 0, domain=domain)):
+    if holds(screen(solution.wronskian, 0, domain=domain)):
         return [unchecked("SymPy's general solution has too few constants, so there may be other solutions")]
     return []
 

@@ -1,5 +1,7 @@
 """Solving one equation for one unknown."""
 
+from itertools import chain
+
 import sympy as sp
 
 from derive.checker.certificates import certified
@@ -10,7 +12,7 @@ from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import Move, divisors, equation, holds, inserted, nonzero, propose, sides
 from derive.steps.moves.branches import choose_branch, each_against_the_rest, limits_of, without
-from derive.steps.moves.polynomials import factors_and_roots
+from derive.steps.moves.polynomials import factored_through_roots, factors_and_roots
 from export.root import Root
 
 _BINDERS = (sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit, Root)
@@ -76,24 +78,28 @@ class _Problem:
         )
         complete = verify(product, self.numerator, domain=self.others)
         roots = [root for root in roots if self._defined_at(root)]
-        of_cubic = cubic.real_roots(self.others) if cubic else {}
-        rivals = {root: [*rest, *of_cubic] for root, rest in each_against_the_rest(roots).items()}
-        if cubic:
-            every = list(dict.fromkeys(other for rest in of_cubic.values() for other in rest))
-            rivals = {root: [*rest, *every] for root, rest in rivals.items()}
-        rivals |= {root: [*rest, *roots] for root, rest in of_cubic.items()}
         if complete.status is Status.REFUTED and roots:
             return roots[0], certified("the roots give back the polynomial", [complete])
-        root, conditions = self._choose(rivals)
-        conditions += nonzero([sp.Poly(self.numerator, self.x).LC(), *self._divisors(root)])
         route = "put back into the equation; the other roots are ruled out"
+        chosen = [] if self.where is None else list(sp.And.make_args(self.where))
+        leading = nonzero([factored_through_roots(sp.Poly(self.numerator, self.x).LC())])
+
+        wanted = [*chosen, *limits_of(self.unknown, self.domain)]
+        if cubic and not roots and (sole := cubic.sole_root(self.unknown, wanted, self.others)):
+            return sole[0], certified(route, [complete, *sole[1]], [*chosen, *leading])
+
+        of_cubic = cubic.real_roots(self.others) if cubic else {}
+        every = list(dict.fromkeys(chain(of_cubic, *of_cubic.values())))
+        rivals = {root: [*rest, *every] for root, rest in each_against_the_rest(roots).items()}
+        root, conditions = self._choose(rivals | {root: [*rest, *roots] for root, rest in of_cubic.items()})
+        conditions += [*leading, *([] if root in of_cubic else nonzero(divisors(root)))]
         return root, certified(route, [self._put_back(root), complete], conditions)
 
     def transcendental(self) -> tuple[sp.Expr, Verdict]:
         roots = propose(self._task, sp.solve, self.lhs - self.rhs, self.x)
         root, conditions = self._choose(each_against_the_rest(roots))
         premises = [self.line, *([] if self.where is None else sp.And.make_args(self.where))]
-        only = follows(equation(self.unknown, root), premises, domain=self.domain)
+        only = follows(equation(self.unknown, root), premises, domain=self.domain, repair=False)
         if only.status is Status.REFUTED and self._put_back(root).status is not Status.REFUTED:
             raise DeriveError(
                 f"{root} is not the only root of {self.line}: {only.reason}. "
@@ -131,10 +137,6 @@ class _Problem:
     def _defined_at(self, root: sp.Expr) -> bool:
         return bool(not self.denominator.has(self.x) or self.denominator.subs(self.x, root) != 0)
 
-    def _divisors(self, root: sp.Expr) -> list[sp.Expr]:
-        """Those that the equation's own coefficients could make vanish; a cube root's are not among them."""
-        return [] if root.has(sp.Piecewise, sp.Abs) else divisors(root)
-
     def _put_back(self, root: sp.Expr) -> Verdict:
         return verify(*(inserted(side, {self.x: root}) for side in (self.lhs, self.rhs)), domain=self.others)
 
@@ -163,23 +165,22 @@ def bracket_root(
     root, others = Root(residual, unknown, bracket), without(unknown, domain)
     crossing = sp.Le(at_low * at_high, 0, evaluate=False)
     conditions = [sp.Ge(unknown, low, evaluate=False), sp.Le(unknown, high, evaluate=False)]
-    crosses = follows(crossing, [], domain=others)
+    crosses = follows(crossing, [], domain=others, repair=False)
     if not holds(crosses):
-        if crosses.status is Status.REFUTED and holds(follows(crossing.negated, [], domain=others)):
+        if crosses.status is Status.REFUTED and holds(
+            follows(crossing.negated, [], domain=others, repair=False)
+        ):
             raise DeriveError(
                 f"the sides of {line} do not cross between {low} and {high}; choose another bracket"
             )
         conditions.append(crossing)
+    if root.is_number and propose(f"evaluate {root}", root.evalf) is sp.nan:
+        raise DeriveError(f"{line} has a pole, a jump or a gap in the bracket, and no root there")
 
     # Left of the root the residual keeps the sign of the lower end, and right of it that of the upper end.
     one_side = sp.Ge(residual * (unknown - root) * (at_high - at_low), 0, evaluate=False)
-    only = follows(one_side, [], domain={**others, unknown: bracket})
+    only = follows(one_side, [], domain={**others, unknown: bracket}, repair=False, confirm=True)
     if only.status is Status.REFUTED:
         raise DeriveError(f"the sides of {line} cross more than once in the bracket; narrow it")
-    known = limits_of(unknown, domain)
-    check = certified(
-        "the sides cross there, and nowhere else in the bracket",
-        [only],
-        [condition for condition in conditions if condition not in known],
-    )
+    check = certified("the sides cross there, and nowhere else in the bracket", [only], conditions)
     return Move(equation(unknown, root), "solve", check)

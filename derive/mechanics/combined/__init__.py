@@ -1,0 +1,1 @@
+"""Members under several loads at once."""

@@ -1,0 +1,1 @@
+"""The forces in the wires of a rope, which narrow as they stretch."""
