@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
+from itertools import pairwise, product
 from typing import Any
 
 import sympy as sp
@@ -13,6 +14,7 @@ from sympy.core.function import AppliedUndef
 from derive.checker import identity
 from derive.checker.domain import Domain
 from derive.checker.entailment.calls import Calls
+from derive.checker.entailment.literals import Literal, truth
 from derive.checker.entailment.literals import exact as with_exact_floats
 from derive.checker.inputs import as_expression
 from derive.checker.ranges.cells import Ends, hull
@@ -22,6 +24,7 @@ from derive.checker.values import NoValue, Unsupported, precision, time_left, ti
 from derive.checker.verdict import Status, Verdict
 from derive.checker.worker import LimitExceeded, run_limited
 from derive.errors import DeriveError
+from export.root import Root
 
 MAX_VARIABLES = 4
 _MAX_TERMS = 500
@@ -173,6 +176,7 @@ def _peak(
 ) -> tuple[float, float, Mapping[Any, Any]]:
     for bits in (128, 512):
         with precision(bits):
+            _require_single_roots(error, box)
             search = PeakSearch(error, box)
             search.sample()
             if search.peak.low < 1e-20 and bits == 128:
@@ -182,6 +186,19 @@ def _peak(
             peak = search.run(0.9 * tolerance)
             break
     return _outward(peak.low, -1), _outward(peak.high, 1), peak.at
+
+
+def _require_single_roots(error: sp.Expr, box: dict[sp.Symbol, Ends]) -> None:
+    """A bracket with several roots names none of them. This looks for that at the corners of the box."""
+    for root in (each for each in error.atoms(Root) if each.free_symbols <= set(box)):
+        low, high = root.bracket
+        for corner in product(*([end for end in ends if end.is_finite] for ends in box.values())):
+            point = dict(zip(box, corner, strict=True))
+            places = (low + (high - low) * sp.Rational(2 * n + 1, 64) for n in range(32))
+            signs = [truth(Literal(">", root.expr), point | {root.unknown: at.subs(point)}) for at in places]
+            if sum({a, b} == {True, False} for a, b in pairwise(signs)) > 1:
+                place = ", ".join(f"{x.name}={float(value):.6g}" for x, value in point.items())
+                raise DeriveError(f"the bracket of a Root holds several roots at {place}; narrow it to one")
 
 
 def _vanishes(error: sp.Expr, box: dict[sp.Symbol, Ends]) -> bool:

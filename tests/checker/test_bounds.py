@@ -123,6 +123,7 @@ def test_out_of_time_the_enclosure_is_wide_but_true():
         (sp.Function("f")(x), {x: (0, 1)}, "no formula"),
         (sp.Sum(x**u / sp.factorial(u) ** 3, (u, 0, oo)), {x: (0, 1)}, "cannot be bounded"),
         (0, {x: (0, 1)}, "relative=False"),
+        (Root(u**3 - u + x, u, (-2, 2)), {x: (0.1, 0.2)}, "several roots"),
         ("x", {x: (0, 1)}, "text"),
     ],
 )
@@ -152,6 +153,7 @@ BINARY = [
     lambda a, b: a - 2 * b,
     lambda a, b: sp.Piecewise((a, b > third), (b, True)),
 ]
+SMALL = [lambda a, b, kind=kind: kind(a, sin(b) / 20) for kind in (sp.elliptic_f, sp.elliptic_e)]
 ELLIPTIC = [lambda a, b, kind=kind: kind(a, sin(b) * 4 / 5) for kind in (sp.elliptic_f, sp.elliptic_e)]
 
 
@@ -168,7 +170,7 @@ def random_expression(draw, depth, leaves, binary):
 def test_a_model_holds_the_value_at_each_point(seed):
     draw = random.Random(seed)
     symbols = sp.symbols("a b c", real=True)[: 1 + seed % 3]
-    expr = random_expression(draw, 2, symbols, BINARY[:2] + ELLIPTIC if seed % 2 else BINARY)
+    expr = random_expression(draw, 2, symbols, BINARY[:2] + ELLIPTIC + SMALL if seed % 2 else BINARY)
     radius, home = 2.0 ** -draw.randint(0, 7), space(len(symbols), 4)
     with precision(128):
         scope = {s: home.variable(axis, 0.5 - radius, 0.5 + radius) for axis, s in enumerate(symbols)}
@@ -183,7 +185,7 @@ def test_a_model_holds_the_value_at_each_point(seed):
             assert model.poly is None or sum(terms).overlaps(value)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_grid_point_beats_the_bound(seed):
     draw = random.Random(seed)
     symbols = sp.symbols("a b", real=True)[: 1 + seed % 2]

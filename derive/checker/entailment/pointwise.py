@@ -98,9 +98,7 @@ class Problem:
 def decide(problem: Problem, *, thorough: bool = True) -> Finding:
     """Cheap proofs first, then a few points, then the costly proofs, then many points."""
     found = problem.cases(problem.needs)
-    tasks = [
-        (case, tuple(each.at(case.solved) for each in clause)) for case in found for clause in problem.goal
-    ]
+    tasks = [(case, tuple(map(case.applied, clause))) for case in found for clause in problem.goal]
     tasks = [task for task in tasks if not _plain(*task)]
     tasks = [task for task in tasks if not _in_ideal(*task)]
     for case in {id(case): case for case, _ in tasks}.values():

@@ -62,6 +62,13 @@ class System:
         parts = factors(expr)
         return parts is not None and all(p in self.nonzero or evident(Literal("!=", p)) for p in parts)
 
+    def applied(self, literal: Literal) -> Literal:
+        """With what was solved put in: the symbols first, since they are the arguments of the rest."""
+        symbols = {key: value for key, value in self.solved.items() if key.is_Symbol}
+        return literal.at(symbols).at(
+            {key: value for key, value in self.solved.items() if key not in symbols}
+        )
+
     def given(self, *equations: sp.Expr, facts: Iterable[Literal] = ()) -> "System":
         return replace(self, equations=(*self.equations, *equations), facts=(*self.facts, *facts))
 
@@ -70,11 +77,14 @@ class System:
 
     def assign(self, unknown: sp.Basic, value: sp.Expr) -> "System":
         change = {unknown: value}
+        # What was known of f(x) is now an equation about f at another point.
+        moved = {key: key - old for key, old in self.solved.items() if key.has_free(unknown)}
+        kept = {key: substitute(old, change) for key, old in self.solved.items() if key not in moved}
         return replace(
             self,
-            equations=tuple(substitute(equation, change) for equation in self.equations),
+            equations=tuple(substitute(equation, change) for equation in (*self.equations, *moved.values())),
             facts=(*(fact.at(change) for fact in self.facts), *assumed(unknown, value)),
-            solved={key: substitute(old, change) for key, old in self.solved.items()} | change,
+            solved=kept | change,
         )
 
 
@@ -173,12 +183,10 @@ def _loss(system: System, unknown: sp.Expr, slope: sp.Expr, rest: sp.Expr) -> tu
     value = -rest / slope
     if is_opaque(unknown):
         # f(x) may yet turn out to be f(2), so its arguments go first.
-        plain = (equation for equation in system.equations if not equation.has(AppliedUndef))
         calls = {
             call.func for equation in system.equations for call in equation.atoms(AppliedUndef) - {unknown}
         }
-        movable = any(equation.has(*unknown.free_symbols) for equation in plain)
-        if not isinstance(unknown, AppliedUndef) or unknown.func in calls or movable:
+        if not isinstance(unknown, AppliedUndef) or unknown.func in calls:
             return (2,)
     return (
         bool(unknown.is_real and not value.is_real),

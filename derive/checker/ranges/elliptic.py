@@ -1,4 +1,4 @@
-"""Legendre's elliptic integrals of Taylor models, by Carlson's duplication."""
+"""Legendre's elliptic integrals of Taylor models, by Carlson's duplication or a short series."""
 
 from flint import acb, arb, ctx, fmpq
 
@@ -7,6 +7,7 @@ from derive.checker.ranges.models import EVERYTHING, INFINITY, ONE, Model, Span,
 from derive.checker.values import Undefined
 
 _MAX_DUPLICATIONS = 14
+_MAX_TERMS = 12
 
 
 def complete(parameter: Model, *, second: bool) -> Model:
@@ -33,12 +34,33 @@ def incomplete(angle: Model, parameter: Model, *, second: bool) -> Model:
         )
         if value.is_finite() and value.imag.is_zero():
             return angle.lifted(value.real)
+    if (short := _in_powers(angle, parameter, second)) is not None:
+        return short
     turns = round(float(angle.span.ball / arb.pi()))
     angle -= turns * arb.pi()
     if not angle.span.size.high < 3:
         return angle.space.interval(EVERYTHING)
     part = _legendre(SIN(angle), COS(angle), parameter, second)
     return part + complete(parameter, second=second) * (2 * turns) if turns else part
+
+
+def _in_powers(angle: Model, parameter: Model, second: bool) -> Model | None:
+    """The binomial series in a small parameter, integrated term by term; None if it would be long."""
+    size = parameter.span.size.high
+    enough = max(angle.slack + parameter.slack, arb(2) ** (-ctx.prec // 3))
+    count = next((n for n in range(2, _MAX_TERMS) if size**n < enough), None)
+    if count is None or not size < 0.5:
+        return None
+    sine = SIN(angle)
+    # `integral` is m**k times the integral of sin**2k, and `boundary` is m**k sin**(2k - 1) cos.
+    share, boundary = parameter * (sine * sine), parameter * sine * COS(angle)
+    total, integral, weight = angle, angle, fmpq(1)
+    for k in range(1, count):
+        integral = (integral * parameter * (2 * k - 1) - boundary) * fmpq(1, 2 * k)
+        boundary *= share
+        weight *= fmpq(2 * k - (3 if second else 1), 2 * k)
+        total += integral * weight
+    return total + total.lifted(error(weight * size**count * angle.span.size.high / (1 - size)))
 
 
 def _legendre(sine: Model, cosine: Model, parameter: Model, second: bool) -> Model:

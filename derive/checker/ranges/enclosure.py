@@ -133,6 +133,28 @@ def _root_value(root: Root, point: Mapping[sp.Basic, arb]) -> arb:
         return value_of(Root(root.expr, root.unknown, (low + inset, high - inset)), point)
 
 
+def _near_root(root: Root, point: Mapping[sp.Basic, arb]) -> tuple[arb, arb]:
+    """Estimates of the root and of the slope there, by the Illinois method. They certify nothing."""
+
+    def residual(at: arb) -> arb:
+        return value_of(root.expr, {**point, root.unknown: at}).mid()
+
+    low, high = (value_of(end, point) for end in root.bracket)
+    a, b = (low + (high - low) / 2**80).mid(), (high - (high - low) / 2**80).mid()
+    at_a, at_b = residual(a), residual(b)
+    if at_a * at_b > 0:
+        raise NoValue("the sign does not change")
+    for _ in range(200):
+        if at_b == 0 or abs(b - a) < abs(b) * 1e-12:
+            break
+        c = (b - at_b * (b - a) / (at_b - at_a)).mid()
+        at_c = residual(c)
+        a, at_a = (b, at_b) if at_b * at_c < 0 else (a, at_a / 2)
+        b, at_b = c, at_c
+    nudge = (abs(b) + abs(high - low) * 1e-9) * 1e-9
+    return b, ((residual(b + nudge) - at_b) / nudge).mid()
+
+
 class _Run:
     """One pass through an expression, with a sign chosen at each kink."""
 
@@ -292,8 +314,7 @@ class _Run:
         return bracket
 
     def refined(self, expr: Root, centre: dict[sp.Basic, arb]) -> Model | None:
-        start = _root_value(expr, centre).mid()
-        slope = value_of(expr.expr.diff(expr.unknown), centre | {expr.unknown: start}).mid()
+        start, slope = _near_root(expr, centre)
         guess = self.space.constant(start)
         before = INFINITY
         for _ in range(self.space.order + 1):
