@@ -6,15 +6,17 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass
 from decimal import Decimal
 from importlib import import_module
+from itertools import product
 from os import cpu_count
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from derive.checker.balls import Program
 from derive.checker.bounds import bound
 from derive.checker.consequence import follows
-from derive.checker.identity import verify
+from derive.checker.identity import verify_quietly
 from derive.checker.verdict import Status, Verdict
 from derive.checker.worker import run_limited
 from derive.errors import DeriveError
@@ -22,7 +24,7 @@ from derive.loading import load
 from derive.mechanics.catalogue import BUILT_INS
 from derive.steps.derivation import Derivation
 from derive.steps.display import inline
-from derive.steps.domain import with_values
+from derive.steps.domain import Domain, with_values
 from derive.steps.move import holds
 from derive.steps.step import Step
 from derive.units import parse_unit
@@ -31,6 +33,7 @@ from identities.printed.entry import Figure, Printed, Text, Units
 SUBJECTS = ("shear", "torsion", "combined", "rope", "column")
 LOOSE = 0.05  # how far what the text offers as an approximation may be off
 _SECONDS_EACH = 900
+_GRID = [sp.Rational(step, 36) for step in range(37)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,39 +141,67 @@ def _compare_result(entry: Printed, step: Step) -> tuple[str, str, str]:
     def in_common(expr: sp.Basic) -> sp.Basic:
         return _renamed(expr, names).subs(list(where.items()))
 
+    derived = [side.subs(list(where.items())) for side in step.expr.args]
     whole = isinstance(entry.value, sp.Rel) or entry.value is None
-    shown = inline(step.expr) if whole else str(step.rhs)
+    shown = inline(step.expr.func(*derived, evaluate=False)) if whole else str(derived[1])
     if step.verdict.status in (Status.REFUTED, Status.UNDECIDED):
         return shown, "undecided", f"the derivation does not stand: {step.verdict.reason}"
     if entry.value is None:
         return shown, "illegible", ""
     if isinstance(entry.value, Figure):
-        return _compare_figure(entry.value, step.rhs.subs(list(where.items())) / in_common(entry.value.times))
-    domain = with_values(step.domain, where)
-    derived = [side.subs(list(where.items())) for side in step.expr.args]
+        return _compare_figure(entry.value, derived[1] / in_common(entry.value.times))
+    present = sp.Tuple(*derived, in_common(entry.value)).free_symbols
+    domain = _ranges_of(present, with_values(step.domain, where))
     if isinstance(entry.value, sp.Rel):
         printed = entry.value.func(*map(in_common, entry.value.args), evaluate=False)
         check = _equivalent(printed, step.expr.func(*derived, evaluate=False), domain)
     else:
-        check = verify(derived[1], in_common(entry.value), domain=domain)
+        check = verify_quietly(derived[1], in_common(entry.value), domain=domain)
     if check.status is Status.REFUTED and entry.within:
         box = {_renamed(symbol, names): ends for symbol, ends in entry.within.items()}
-        worst = bound(sp.S.One, sp.cancel(in_common(entry.value) / derived[1]), box).high
-        ranges = " and ".join(f"{low} ≤ {symbol} ≤ {high}" for symbol, (low, high) in box.items())
-        return (
-            shown,
-            "approximate" if worst <= LOOSE else "erratum",
-            f"off by up to {100 * worst:.3g}% for {ranges}",
-        )
+        return shown, *_compare_over(box, derived[1], in_common(entry.value))
     if holds(check):
         return shown, "holds", "it follows from the text's approximations" if step.is_approximate else ""
-    return shown, "erratum" if check.status is Status.REFUTED else str(check.status), check.reason
+    return (
+        shown,
+        "erratum" if check.status is Status.REFUTED else str(check.status),
+        _in_our_words(check, entry),
+    )
+
+
+def _ranges_of(symbols: set[sp.Symbol], domain: Domain) -> Domain:
+    """The ranges that bear on these symbols, so that a counterexample names no others."""
+    kept = {x: ends for x, ends in domain.items() if x in symbols}
+    behind = sp.Tuple(*kept.values()).free_symbols
+    return kept if behind <= symbols else _ranges_of(symbols | behind, domain)
+
+
+def _in_our_words(check: Verdict, entry: Printed) -> str:
+    if isinstance(entry.value, sp.Rel):
+        return check.reason.replace("the premises hold but the claim does not", "only one of the two holds")
+    return check.reason.replace("the left side is", "the derivation gives").replace(
+        "the right side", "the print"
+    )
+
+
+def _compare_over(box: Domain, derived: sp.Expr, printed: sp.Expr) -> tuple[str, str]:
+    """The verdict and the remark for a formula that is offered as an approximation on a box."""
+    ratio = sp.factor_terms(printed) / sp.factor_terms(derived)
+    ranges = " and ".join(f"{low} ≤ {symbol} ≤ {high}" for symbol, (low, high) in box.items())
+    if ratio.has(sp.Sum):  # a series can be enclosed at points, but not over a box
+        grid = product(*([low + (high - low) * share for share in _GRID] for low, high in box.values()))
+        error = Program([ratio - 1])
+        worst = max(abs(float(error.enclose(dict(zip(box, at, strict=True)))[0].real)) for at in grid)
+        ranges += f", at the worst of {len(_GRID) ** len(box)} points"
+    else:
+        worst = bound(sp.S.One, sp.cancel(ratio), box).high
+    return "approximate" if worst <= LOOSE else "erratum", f"off by up to {100 * worst:.3g}% for {ranges}"
 
 
 def _equivalent(printed: sp.Rel, derived: sp.Rel, domain: Any) -> Verdict:
     """The same sides, or else each must follow from the other."""
     if printed.func == derived.func and printed.lhs == derived.lhs:
-        same = verify(derived.rhs, printed.rhs, domain=domain)
+        same = verify_quietly(derived.rhs, printed.rhs, domain=domain)
         if holds(same):
             return same
     forward = follows(printed, [derived], domain=domain)

@@ -44,9 +44,7 @@ class Names:
         if len(self._taken) < len(symbols):
             names = sorted(symbol.name for symbol in symbols)
             twice = next(name for name in names if names.count(name) > 1)
-            raise DeriveError(
-                f"two different symbols are called {twice}: their assumptions differ. Use the same one throughout."
-            )
+            raise DeriveError(f"two symbols are called {twice}, with different assumptions; use one")
 
     def symbol(self, name: str, **assumptions: bool) -> sp.Symbol:
         return sp.Symbol(self._free(name), **(assumptions or {"positive": True}))

@@ -13,7 +13,8 @@ class Figure:
 
     digits: str
     times: Basic = S.One
-    sign: Literal["=", "≈", "≤"] = "="  # as the text puts it
+    # As the text puts it; ≈ too for a size that it chooses upwards, and for a handbook's figure.
+    sign: Literal["=", "≈", "≤"] = "="
 
 
 @dataclass(frozen=True, slots=True)

@@ -368,7 +368,7 @@ _JOINTS = (
         "g = 3.5",
         Figure("3.5", sign="≈"),
         "joints:notch_depth",
-        {**_NOTCH, P: 866 / sp.cos(pi / 6)},
+        _NOTCH,
         note="a size chosen upwards",
     ),
     Printed(
@@ -377,7 +377,7 @@ _JOINTS = (
         "f = 9 cm",
         Figure("9"),
         "joints:notch_length",
-        {**_NOTCH, g: Rational(7, 2)},
+        _NOTCH | {g: Rational(7, 2)},
     ),
     Printed(
         "shear.notch.tenon",
@@ -394,7 +394,7 @@ _JOINTS = (
         "σ ≈ 4",
         Figure("4", sign="≈"),
         "joints:notch_shoulder",
-        {**_NOTCH, h: 20},
+        _NOTCH | {h: 20},
     ),
     Printed(
         "shear.coupling.torque",
@@ -439,7 +439,7 @@ _JOINTS = (
         "M₀ = 157410",
         Figure("157410"),
         "joints:coupling_torque",
-        {**_COUPLING, T: 1590},
+        _COUPLING | {T: 1590},
     ),
     Printed(
         "shear.coupling.power",
@@ -455,4 +455,8 @@ _JOINTS = (
     Printed("shear.punch.force", "III §8.5", "Q = K·πdδ", K_t * pi * d * delta, "joints:punch_force"),
 )
 
-TEXT = Text("shear", "Część trzecia. Ścinanie", (*_THEORY, *_SECTIONS, *_TESTS, *_PINS, *_JOINTS))
+TEXT = Text(
+    "shear",
+    "Część trzecia. Ścinanie (the part on shear of a Polish textbook of strength of materials)",
+    (*_THEORY, *_SECTIONS, *_TESTS, *_PINS, *_JOINTS),
+)

@@ -302,7 +302,8 @@ _RECTANGLE = (
 )
 
 _HOLE = {a_0: m * a, b_0: m * b}
-_STRIP = "the approximate method, for the walls laid out as one strip; a long strip's exact factor is 1/3"
+_STRIPS = {lamda: (sp.S(5), sp.S(40))}
+_STRIP = "set against Saint-Venant's series for the walls laid out as one strip, lamda times as long as thick"
 _TABLE = (
     Printed("torsion.ellipse.modulus", "IV Bach 1", "W₀ = πab²/2", pi * a * b**2 / 2, "torsion:W"),
     Printed(
@@ -368,8 +369,8 @@ _TABLE = (
         M * (B**2 + H**2) * (3645 - 66 * H / B) / (1000 * G * B**3 * H**3),
         "torsion-sections:rectangle_twist",
         _SLENDER,
-        within=_UP_TO_TEN,
-        note="set against Saint-Venant's series",
+        within={lamda: (sp.S.One, sp.S(5))},
+        note="set against Saint-Venant's series; the text states no range, and it is worse beyond",
     ),
     Printed("torsion.triangle.modulus", "IV Bach 5", "W₀ = b³/20", b**3 / 20, "torsion-sections:triangle_W"),
     Printed(
@@ -393,7 +394,10 @@ _TABLE = (
         "IV Bach 7",
         "W₀ = (2/9) s²(h + 2b₀)",
         2 * s**2 * (h + 2 * b_0) / 9,
-        "torsion-sections:ibeam_W",
+        "torsion-sections:rectangle_W",
+        {B: s, h: lamda * s - 2 * b_0},
+        "ibeam_W",
+        _STRIPS,
         note=_STRIP,
     ),
     Printed(
@@ -409,7 +413,10 @@ _TABLE = (
         "IV Bach 8",
         "W₀ = (2/9) s²(h + b − s)",
         2 * s**2 * (h + b - s) / 9,
-        "torsion-sections:cross_W",
+        "torsion-sections:rectangle_W",
+        {B: s, h: (lamda + 1) * s - b},
+        "cross_W",
+        _STRIPS,
         note=_STRIP,
     ),
     Printed(
@@ -417,7 +424,10 @@ _TABLE = (
         "IV Bach 9",
         "W₀ = (2/9) s²(h + 2b₀)",
         2 * s**2 * (h + 2 * b_0) / 9,
-        "torsion-sections:ibeam_W",
+        "torsion-sections:rectangle_W",
+        {B: s, h: lamda * s - 2 * b_0},
+        "ibeam_W",
+        _STRIPS,
         note=_STRIP,
     ),
     Printed(
@@ -425,9 +435,16 @@ _TABLE = (
         "IV Bach 10",
         "W₀ = (2/9) s²(h + b − s)",
         2 * s**2 * (h + b - s) / 9,
-        "torsion-sections:cross_W",
+        "torsion-sections:rectangle_W",
+        {B: s, h: (lamda + 1) * s - b},
+        "cross_W",
+        _STRIPS,
         note=_STRIP,
     ),
 )
 
-TEXT = Text("torsion", "Część czwarta. Skręcanie", (*_ELLIPSES, *_TWIST, *_RECTANGLE, *_TABLE, *EXAMPLES))
+TEXT = Text(
+    "torsion",
+    "Część czwarta. Skręcanie (the part on torsion of the same textbook)",
+    (*_ELLIPSES, *_TWIST, *_RECTANGLE, *_TABLE, *EXAMPLES),
+)

@@ -59,8 +59,8 @@ def recognise(boundary: sp.Expr, x: sp.Symbol, y: sp.Symbol, rounded: bool) -> O
         outline = None
     if outline is None or not _lies_on(outline, boundary, x, y):
         raise DeriveError(
-            f"{boundary} = 0 is no ellipse, equilateral triangle, or ring between similar concentric ellipses. "
-            "The method is exact only where the boundary's Laplacian is constant, and would give a wrong J here. "
+            f"{boundary} = 0 is no ellipse, equilateral triangle, or ring of similar concentric ellipses. "
+            "The method needs a closed outline whose equation has a constant Laplacian. "
             'For the rectangle, see load("torsion-sections").'
         )
     return outline

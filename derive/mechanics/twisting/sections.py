@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy import Eq, Integral, Sum, cos, exp, pi, sqrt
 
-from derive.mechanics.inputs import Names
+from derive.mechanics.inputs import Names, neat
 from derive.mechanics.twisting.general import Notation, tangent_stresses, torsion
 from derive.steps.derivation import Derivation
 from derive.steps.step import Step
@@ -14,12 +14,11 @@ M, G, J, Phi, K, t_x, t_y = s.M, s.G, s.J, s.Phi, s.K, s.t_x, s.t_y
 mu, Q, laplacian = sp.symbols("mu Q Lambda", real=True)
 B, H, W, F, I_0, a, b, m, lamda, k, n = sp.symbols("B H W F I_0 a b m lamda k n", positive=True)
 h, b_0, wall, xi, J_n = sp.symbols("h b_0 s xi J_n", positive=True)
+tau_text, W_core, W_hollow = sp.symbols("tau_text W_core W_hollow", positive=True)
 tau_n = sp.Symbol("tau_n", real=True)
 j = sp.Symbol("j", integer=True, nonnegative=True)
 phi, Y = (sp.Function(name, real=True) for name in ("phi", "Y"))
 
-_LONGEST = 100  # the truncated series are bounded up to this aspect ratio
-_TERMS = 4
 _MEANINGS = (
     (x, "place across the section", "m"),
     (y, "place up the section", "m"),
@@ -30,6 +29,9 @@ _MEANINGS = (
     (H, "long side of the rectangle", "m"),
     (lamda, "long side over short side", ""),
     (W, "section modulus in torsion", "m^3"),
+    (W_core, "that of the core which a hollow section lacks", "m^3"),
+    (W_hollow, "that of the hollow section", "m^3"),
+    (tau_text, "largest shear stress, by the approximate method", "Pa"),
     (F, "area of the section", "m^2"),
     (I_0, "polar moment of area", "m^4"),
     (xi, "the factor in J = F⁴/(ξ I₀)", ""),
@@ -138,38 +140,32 @@ def _power_and_decay(side: sp.Expr) -> sp.Expr:
     """Terms that are powers of 2j + 1, and one that dies away exponentially."""
     if side.is_Symbol:
         return side
-    decay = sp.Dummy(positive=True)
-    side = side.replace(sp.sin, lambda angle: sp.sin(sp.expand(angle))).rewrite(
-        sp.cosh, sp.sinh, sp.tanh, exp
-    )
-    side = sp.factor(
-        side.subs(lamda, -2 * sp.log(decay) / (pi * (2 * j + 1))).replace(
-            exp, lambda power: exp(sp.cancel(power))
-        )
-    )
-    side = side.subs(sp.log(decay), -pi * lamda * (2 * j + 1) / 2)
+    decay, rate = sp.Dummy(positive=True), pi * (2 * j + 1) / 2
+    side = side.replace(sp.sin, lambda angle: sp.sin(sp.expand(angle))).rewrite([sp.cosh, sp.sinh], exp)
+    side = side.subs(lamda, -sp.log(decay) / rate).replace(exp, lambda power: exp(sp.cancel(power)))
+    side = sp.factor(side).subs(sp.log(decay), -rate * lamda)
     lasting = sp.cancel(side).subs(decay, 0)
-    powers = sp.apart(lasting, j)
-    return powers + sp.factor(side - lasting).subs(decay, exp(-pi * lamda * (2 * j + 1) / 2))
+    return sp.apart(lasting, j) + sp.factor(side - lasting).subs(decay, exp(-rate * lamda))
 
 
 def _saint_venant(d: Derivation, modulus: Step, stiffness: Step, stress: Step) -> None:
     d.section("Saint-Venant's rectangle: the series")
-    for name, total, share in (("J", J, stiffness), ("stress", s.tau_max, stress)):
-        added = share.apply(lambda side: Sum(side, (j, 0, sp.oo))).called(total, why="add the harmonics")
-        d[f"rectangle_{name}_series"] = series = added.evaluate()
-        (tail,) = series.rhs.atoms(Sum)
-        first = sp.Add(*(tail.function.subs(j, index) for index in range(_TERMS)))
-        d[f"rectangle_{name}"] = series.approximate(tail, first, {lamda: (1, _LONGEST)}, relative=False)
+
+    def added(share: Step, total: sp.Symbol, scale: sp.Expr) -> Step:
+        series = share.apply(lambda side: Sum(side, (j, 0, sp.oo))).called(total, why="add the harmonics")
+        summed = series.evaluate(why="the powers have closed sums")
+        return summed.rearrange(scale * sp.expand_mul(summed.rhs / scale, deep=False))
+
+    with d.assuming(lamda > 1):
+        d["rectangle_J"] = added(stiffness, J, B**4)
+        d["rectangle_stress"] = added(stress, s.tau_max, B * G * Phi)
     twist = d.given(Eq(M, G * J * Phi), "torsion constant").solve(Phi)
     d["rectangle_twist"] = twist.substitute(d["rectangle_J"])
     d["rectangle_tau_max"] = d["rectangle_stress"].substitute(d["rectangle_twist"])
     d["rectangle_W"] = modulus.substitute(d["rectangle_tau_max"])
-    text = d["rectangle_text_tau_max"].at(H, lamda * B)
-    exact = d["rectangle_tau_max"].rhs
-    d["rectangle_error"] = text.apply(lambda side: side / exact - 1).called(
-        error, why="over the exact stress"
-    )
+    text = d["rectangle_text_tau_max"].at(H, lamda * B).called(tau_text)
+    apart = d.given(Eq(error, tau_text / s.tau_max - 1), "how far the approximate method is from the series")
+    d["rectangle_error"] = apart.substitute(text, d["rectangle_tau_max"])
 
 
 def _triangle(d: Derivation, modulus: Step) -> None:
@@ -188,14 +184,12 @@ def _hexagon(d: Derivation) -> None:
     outline = d.given(Eq(K(x, y), trial), "a constant Laplacian, with the hexagon's symmetry")
     energy = (K(x, y).diff(x) ** 2 + K(x, y).diff(y) ** 2) / 4
     twelfth = Integral(energy, (y, 0, x / sqrt(3)), (x, 0, sqrt(3) * b / 2))
-    upper = (
-        d.given(Eq(J, 12 * twelfth), "Trefftz: every such K gives J from above")
-        .substitute(outline)
-        .evaluate()
-    )
-    least = [
-        d.given(Eq(upper.rhs.diff(weight), 0), f"the best {weight} makes it least") for weight in (c_1, c_2)
-    ]
+    upper = d.given(Eq(J, 12 * twelfth), "Trefftz: every such K gives J from above")
+    upper = upper.substitute(outline).evaluate()
+    least = []
+    for weight in (c_1, c_2):
+        level = d.given(Eq(sp.Derivative(J, weight), 0), f"the best {weight} makes it least")
+        least.append(level.substitute(upper.differentiate(weight)))
     d["hexagon_J_above"] = upper.substitute(*d.solve_linear(least, [c_1, c_2]))
     twist = d.given(Eq(M, G * J * Phi), "torsion constant").solve(Phi)
     d["hexagon_twist_below"] = twist.substitute(d["hexagon_J_above"])
@@ -205,10 +199,9 @@ def _built_of_rectangles(d: Derivation) -> None:
     d.section("Sections built of rectangles, by the approximate method")
     solid = d["rectangle_text_W"]
     with d.assuming(m < 1):
-        core = solid.rhs.subs({B: m * B, H: m * H}) * m
-        d["hollow_rectangle_W"] = solid.apply(lambda side: side - core).called(
-            W, why="less the torque of a similar core, whose stress is m times as large"
-        )
+        core = solid.at({B: m * B, H: m * H}).called(W_core, why="a similar core")
+        hollow = d.given(Eq(W_hollow, W - m * W_core), "the core would work at m times the outer stress")
+        d["hollow_rectangle_W"] = neat(hollow.substitute(solid, core))
     unrolled = {
         "ibeam": (h + 2 * b_0, "an I-beam or channel: the web and two overhangs"),
         "cross": (h + (b - wall), "a cross or angle: two arms, with what they share counted once"),

@@ -15,7 +15,7 @@ x, y, M_A, M_B, M_C, phi_A, phi_B = sp.symbols("x y M_A M_B M_C phi_A phi_B", re
 s = Notation(Names(x, y))
 M, G, J, Phi = s.M, s.G, s.J, s.Phi
 D, W, k_0, a, b, l, z, phi, N, n = sp.symbols("d W k_0 a b l z phi N n", positive=True)
-c_1, c_2, u, T = sp.symbols("c_1 c_2 u T", positive=True)
+c_1, c_2, u, T, tau_T = sp.symbols("c_1 c_2 u T tau_T", positive=True)
 P, R, R_1, R_2, i, f, alpha, theta, zeta, q = sp.symbols("P R R_1 R_2 i f alpha theta zeta q", positive=True)
 torque, diameter, radius = (sp.Function(name, positive=True) for name in ("M_z", "d_z", "r"))
 inertia = sp.Function("J_z", positive=True)
@@ -46,6 +46,7 @@ _MEANINGS = (
     (c_2, "the factor in d = c₂ ∜(N/n)", None),
     (P, "force along the spring's axis", "N"),
     (T, "shear force in the wire", "N"),
+    (tau_T, "largest stress from that force", "Pa"),
     (R, "radius of the coils", "m"),
     (R_1, "radius of the smallest coil", "m"),
     (R_2, "radius of the largest coil", "m"),
@@ -70,7 +71,7 @@ def shafts() -> Derivation:
     for symbol, meaning, unit in (*s.meanings(), *_MEANINGS):
         d.describe(symbol, meaning, unit=unit)
     bar = _round_bar(d)
-    _fixed_ends(d, bar)
+    _fixed_ends(d)
     _distributed(d, bar)
     _line_shaft(d)
     _springs(d, bar)
@@ -92,7 +93,7 @@ def _round_bar(d: Derivation) -> _RoundBar:
     return _RoundBar(twist.solve(Phi), allowed.solve(M))
 
 
-def _fixed_ends(d: Derivation, bar: _RoundBar) -> None:
+def _fixed_ends(d: Derivation) -> None:
     d.section("A shaft fixed at both ends")
     statics = d.given(Eq(M_A + M_B + M_C, 0), "equilibrium")
     d["fixed_angle"] = d.given(Eq(phi_A, M_A * a / (G * J)), "each part twists by M/(GJ) in unit length")
@@ -140,13 +141,10 @@ def _springs(d: Derivation, bar: _RoundBar) -> None:
         cos(alpha), 1, {alpha: (0, pi / 18)}, why="close coils, up to 10°"
     )
     d["spring_force"] = bar.allowed.substitute(d["spring_torque"]).solve(P)
-    across = shear_stress(sp.sqrt(D**2 - 4 * y**2), y, (-D / 2, D / 2))["tau_max"]
-    twisted = d["tau_max"].substitute(d["spring_torque"])
-    d["spring_shear_share"] = (
-        twisted.apply(lambda side: across.rhs / side)
-        .called(q, why="why the shear force may be left out")
-        .at(T, P)
-    )
+    d["wire_in_shear"] = shear_stress(sp.sqrt(D**2 - 4 * y**2), y, (-D / 2, D / 2))["tau_max"]
+    across = d["wire_in_shear"].at(T, P).called(tau_T)
+    share = d.given(Eq(q, tau_T / s.tau_max), "small for a thin wire, so the shear force is left out")
+    d["spring_shear_share"] = share.substitute(across, d["tau_max"], d["spring_torque"])
 
     rate = bar.twist.substitute(d["spring_torque"]).at(R, radius(theta))
     length = Integral(radius(theta) ** 2 * Phi, (theta, 0, 2 * pi * i))

@@ -149,18 +149,14 @@ def _rings(d: Derivation, modulus: Step) -> None:
 
 def _compared(d: Derivation) -> None:
     d.section("Which section is strongest, for its area")
-    circle = d["circle_tau_max"]
+    circle = d["circle_tau_max"].called(tau_0)
     oval = d.given(Eq(pi * a * b, pi * R**2), "an ellipse of the circle's area").solve(a)
-    ratio = d["tau_max"].apply(lambda side: side / circle.rhs).called(q, why="over the circle's stress")
-    d["ellipse_over_circle"] = ratio.substitute(oval)
-    with d.assuming(R_1 < R_2):
-        tube = d.given(Eq(pi * (R_2**2 - R_1**2), pi * R**2), "an annulus of the same area").solve(R)
-    ratio = (
-        d["annulus_tau_max"]
-        .apply(lambda side: circle.rhs / side)
-        .called(q, why="the circle's stress over it")
-    )
-    d["circle_over_annulus"] = neat(ratio.substitute(tube))
+    ratio = d.given(Eq(q, s.tau_max / tau_0), "the ellipse's stress over the circle's")
+    d["ellipse_over_circle"] = ratio.substitute(d["tau_max"], circle, oval)
+    with d.assuming(R < R_2):
+        tube = d.given(Eq(pi * (R_2**2 - R_1**2), pi * R**2), "an annulus of the same area").solve(R_1)
+    ratio = d.given(Eq(q, tau_0 / s.tau_max), "the circle's stress over the annulus's")
+    d["circle_over_annulus"] = ratio.substitute(d["annulus_tau_max"], circle, tube).rearrange(sp.cancel)
 
 
 def _shear_modulus(d: Derivation) -> None:

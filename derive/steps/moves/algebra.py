@@ -59,7 +59,10 @@ def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Mov
         old, new = sides(source, "substitute")
         # In `x = f(x)` the left side names the result, and stays.
         kept = line.lhs == old and line.rhs.has(old)
-        parts = [{} if kept else _instances(line.lhs, old, new), _instances(line.rhs, old, new)]
+        # w(L) = 0 may be a boundary condition, so it reaches w(x) only if the line has no w(L).
+        general = new.has(*old.free_symbols) or not line.has(old)
+        parts = [_instances(side, old, new, general) for side in line.args]
+        parts[0] = {} if kept else parts[0]
         if any(parts):
             literal = [
                 inserted(side, found) if found else side for side, found in zip(line.args, parts, strict=True)
@@ -68,6 +71,11 @@ def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Mov
                 _differentiated(side.subs(found, simultaneous=True))
                 for side, found in zip(line.args, parts, strict=True)
             ]
+            if proposed == list(line.args) and old != new:
+                raise DeriveError(
+                    f"cannot substitute: {old} occurs in {line} only in the variable of an integral or a sum. "
+                    "Solve the source for a function, such as y(x), or substitute before integrating."
+                )
             checks += same_sides(literal, proposed, domain)
             line = with_sides(line, *proposed)
         else:
@@ -82,9 +90,9 @@ def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Mov
     return Move(line, "substitute", certified("compared with the literal substitution", checks))
 
 
-def _instances(side: sp.Basic, old: sp.Basic, new: sp.Basic) -> dict[sp.Basic, sp.Basic]:
-    """Where `old` occurs. An equation for f(x) holds for every x, so it also serves f(0)."""
-    if isinstance(old, AppliedUndef) and all(arg.is_Symbol for arg in old.args):
+def _instances(side: sp.Basic, old: sp.Basic, new: sp.Basic, general: bool) -> dict[sp.Basic, sp.Basic]:
+    """Where `old` occurs. A general equation for f(x) holds for every x, so it also serves f(0)."""
+    if general and isinstance(old, AppliedUndef) and all(arg.is_Symbol for arg in old.args):
         calls = [
             call
             for call in side.atoms(AppliedUndef)

@@ -118,7 +118,7 @@ def _over_quadratic_root(above: sp.Expr, base: sp.Expr, x: sp.Symbol) -> sp.Expr
 
 
 def by_parts(integrand: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-    """For undefined functions: U and R such that the integrand is U' + R, with R as simple as parts make it."""
+    """For undefined functions: U and R such that the integrand is U' + R, with R as simple as can be."""
     if integrand.has(sp.Derivative) and not integrand.has(sp.Integral):
         primitive = sp.integrate(integrand, x)
         if not primitive.has(sp.Integral):

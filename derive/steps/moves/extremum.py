@@ -8,11 +8,11 @@ from itertools import pairwise
 import sympy as sp
 
 from derive.checker.certificates import certified
-from derive.checker.identity import verify
+from derive.checker.identity import verify, verify_quietly
 from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
-from derive.steps.move import Move, divisors, equation, inserted, propose, sides
+from derive.steps.move import Move, divisors, equation, holds, inserted, propose, sides
 from derive.steps.moves.pieces import Piece, check_at_most, check_pieces, in_order, pieces, tidied
 from derive.steps.moves.scouting import (
     Ends,
@@ -23,6 +23,7 @@ from derive.steps.moves.scouting import (
     numbers,
     placed,
     scout,
+    signs,
     without,
 )
 from derive.steps.moves.zeros import UnsettledError, zeros
@@ -46,6 +47,10 @@ class _Candidate:
     value: sp.Expr = sp.nan
     is_limit: bool = False
 
+    @property
+    def is_numeric_peak(self) -> bool:
+        return isinstance(self.place, Root) and self.always_inside and not self.side
+
 
 def extremum(line: sp.Basic, x: sp.Symbol, ends: Ends, name: sp.Expr, sign: int, domain: Domain) -> Move:
     """SymPy lists the ends, kinks and stationary points; the checker shows that nothing beats the best.
@@ -55,7 +60,7 @@ def extremum(line: sp.Basic, x: sp.Symbol, ends: Ends, name: sp.Expr, sign: int,
     """
     _, curve = sides(line, "find an extremum")
     others, word = without(x, domain), "maximum" if sign > 0 else "minimum"
-    if any(inside(between(ends), (ends[1], ends[0]), scout(ends, x, others))):
+    if -1 in signs(ends[1] - ends[0], scout(ends, x, others)):
         raise DeriveError(f"{ends[0]} may lie above {ends[1]}: give the lower limit first, or assume() so")
     try:
         parts, best = propose(f"find the {word} of {curve}", _proposal, curve, x, ends, sign, others)
@@ -70,17 +75,48 @@ def extremum(line: sp.Basic, x: sp.Symbol, ends: Ends, name: sp.Expr, sign: int,
     checks = check_pieces(curve, x, parts, others)
     for candidate in best:
         checks += _check_reached(candidate, x, others)
-    for part in parts:
-        unbeaten = check_at_most(*(part.formula, value)[::sign], {**others, x: part.ends})
+    bounded: list[Piece] = []
+    for part in sorted(parts, key=lambda part: all(candidate.piece != part for candidate in best)):
+        peaks = [each for each in best if each.piece == part and each.is_numeric_peak]
+        unbeaten = (
+            (_check_one_hump(peaks[0], x, sign, others) if peaks else [])
+            or (_check_mirrored(part, bounded, x, others) if value.has(Root) else [])
+            or check_at_most(*(part.formula, value)[::sign], {**others, x: part.ends})
+        )
         if unbeaten and unbeaten[0].status is Status.REFUTED:
             raise DeriveError(
                 f"SymPy misses the {word} of {curve}: it passes {value} at {unbeaten[0].counterexample}. "
                 "Search a shorter interval, or narrow the other symbols with assume()."
             )
         checks += unbeaten
+        bounded.append(part)
     places = tuple(dict.fromkeys(equation(x, candidate.place) for candidate in best))
     check = certified("it is reached, and nowhere passed", checks)
     return Move(equation(name, value), f"find the {word}", check, working=places, varied=x)
+
+
+def _check_one_hump(peak: _Candidate, x: sp.Symbol, sign: int, domain: Domain) -> list[Verdict]:
+    """A concave piece is highest where it is level. That spares the checker a Root at each of its points."""
+    formula, along = peak.piece.formula, {**domain, x: peak.piece.ends}
+    bend, agreement = sign * formula.diff(x, 2), formula.diff(x) * peak.place.expr
+    points = scout([bend, agreement], sp.Dummy(), along)
+    if 1 in signs(bend, points):
+        return []
+    # The slope is level at the Root, because it changes sign wherever the Root's own expression does.
+    opposed = agreement if -1 in signs(agreement, points) else -agreement
+    checks = [check for each in (bend, opposed) for check in check_at_most(each, sp.S.Zero, along)]
+    return checks if all(map(holds, checks)) else []
+
+
+def _check_mirrored(piece: Piece, bounded: Sequence[Piece], x: sp.Symbol, domain: Domain) -> list[Verdict]:
+    """The mirror image of a piece has its bound. Their two Roots would tie, which numbers cannot show."""
+    for other in bounded:
+        twice_the_axis = piece.low + other.high
+        if twice_the_axis.is_finite is not False and sp.expand(piece.high + other.low - twice_the_axis) == 0:
+            image = inserted(other.formula, {x: twice_the_axis - x})
+            if holds(check := verify_quietly(piece.formula, image, domain={**domain, x: piece.ends})):
+                return [check]
+    return []
 
 
 def _check_reached(candidate: _Candidate, x: sp.Symbol, domain: Domain) -> list[Verdict]:
@@ -99,7 +135,7 @@ def _check_reached(candidate: _Candidate, x: sp.Symbol, domain: Domain) -> list[
 def _on_piece(candidate: _Candidate) -> list[sp.Rel]:
     low, high = candidate.piece.ends
     pairs = ((low, candidate.place), (candidate.place, high))
-    return [sp.Le(*pair, evaluate=False) for pair in pairs if not any(end.is_infinite for end in pair)]
+    return [sp.Le(*pair) for pair in pairs if not any(end.is_infinite for end in pair)]
 
 
 def _combined(best: Sequence[_Candidate], sign: int) -> sp.Expr:

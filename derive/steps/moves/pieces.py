@@ -46,22 +46,24 @@ class Piece:
 
 def pieces(expr: sp.Expr, x: sp.Symbol, ends: Ends, domain: Domain, points: Sequence[Point]) -> list[Piece]:
     """The pieces from left to right. Their order must be the same at all the points."""
-    steps = expr.replace(sp.SingularityFunction, lambda *args: _step_power(x, *args))
+    expr = _without_macaulay(expr)
     # With x known to be real, SymPy turns the root of a square into the Abs that it is.
     real = {**without(x, domain), x: (-sp.oo, sp.oo)}
     merged: list[Piece] = []
-    for piece in _cut(Piece(*ends, knowing(real, _squares_shown, steps)), x, points):
-        if merged and merged[-1].formula == piece.formula:
+    for piece in _cut(Piece(*ends, knowing(real, _squares_shown, expr)), x, points):
+        same = merged and merged[-1].formula == piece.formula
+        if same and signs((expr - piece.formula).subs(x, piece.low), points) <= {0}:
             piece = replace(piece, low=merged.pop().low)
         merged.append(piece)
     return merged
 
 
-def _step_power(x: sp.Symbol, *args: sp.Expr) -> sp.Expr:
-    place, start, power = args
-    if power.is_nonnegative and place.has(x):
-        return sp.Piecewise(((place - start) ** power, place >= start), (0, True))
-    return sp.SingularityFunction(*args)
+def _without_macaulay(expr: sp.Expr) -> sp.Expr:
+    """Macaulay's brackets as the Piecewise that defines them; an impulse stays."""
+    return expr.replace(
+        lambda part: isinstance(part, sp.SingularityFunction) and bool(part.args[2].is_nonnegative),
+        lambda bracket: bracket.rewrite(sp.Piecewise),
+    )
 
 
 @lru_cache(maxsize=256)
@@ -221,7 +223,7 @@ def check_at_most(small: sp.Expr, large: sp.Expr, domain: Domain) -> list[Verdic
 
 def check_pieces(expr: sp.Expr, x: sp.Symbol, parts: Sequence[Piece], domain: Domain) -> list[Verdict]:
     """That the pieces lie in order, and that each formula is `expr` on its own."""
-    others = without(x, domain)
+    expr, others = _without_macaulay(expr), without(x, domain)
     checks = []
     for part in parts:
         if len(parts) > 1:

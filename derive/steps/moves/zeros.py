@@ -106,7 +106,7 @@ def _sign_changes(values: Sequence[float]) -> list[tuple[sp.Expr, sp.Expr]]:
 
 
 def _apart(cells: list[tuple[sp.Expr, sp.Expr]]) -> list[list[tuple[sp.Expr, sp.Expr]]]:
-    """For each change of sign, the brackets to try: the widest first, since the root moves with the symbols."""
+    """For each change of sign, brackets to try: the widest first, as the root moves with the symbols."""
     middles = [(before[1] + after[0]) / 2 for before, after in pairwise(cells)]
     fences = pairwise([_SHARES[0], *middles, _SHARES[-1]])
     whole = [(sp.S.Zero, sp.S.One), (_SHARES[1], _SHARES[-2])] if len(cells) == 1 else []
