@@ -36,7 +36,7 @@ x, y, z = sp.symbols("x y z", positive=True)
 def workloads():
     """Name: (expression, {argument: range})."""
     column = derive.mechanics.column()
-    exact, cubic = column["exact"].expr.rhs, column["cubic"].expr.rhs
+    exact, cardano = column["exact"].expr.rhs, column["cardano"].expr.rhs
     theta, m = sorted(exact.free_symbols, key=str)
     load = {m: (0.5, 1.2), theta: (0.001, 0.1)}
     sin, cos = sp.sin(x), sp.cos(x)
@@ -49,7 +49,7 @@ def workloads():
             (1 - sp.tan(x) ** 2 / (2 * y)) / (1 + sin**2 * (1 - 6 * cos) / (2 * y * (1 + 6 * cos**3))),
             {x: (0.1, 0.5), y: (2, 5)},
         ),
-        "cardano": (branch_at(cubic, {m: 0.7, theta: 0.05}), load | {m: (0.5, 0.95)}),
+        "cardano": (cardano, load | {m: (0.5, 0.95)}),
         "elliptic": (
             sp.elliptic_f(sp.acos(theta / (x + theta)), sp.pi**2 * m * (x + theta) ** 2 / 16)
             - sp.pi * sp.sqrt(m) / 2,
@@ -62,11 +62,6 @@ def workloads():
         ),
         "root": (exact, load),
     }
-
-
-def branch_at(expr, point):
-    """Only the branch that the workload takes, so that no peer pays for the others."""
-    return expr.replace(sp.Piecewise, lambda *arms: next(value for value, test in arms if test.subs(point)))
 
 
 def plain(expr, args):
@@ -224,8 +219,7 @@ def race_roots(root, ranges, threads):
     bracket = sp.lambdify(args, list(found.bracket), "numpy")
 
     def ends(*arrays):
-        low, high = np.broadcast_arrays(*bracket(*arrays), arrays[0])[:2]
-        return low, high - 1e-9 * (high - low)  # SciPy needs a finite residual at both
+        return np.broadcast_arrays(*bracket(*arrays), arrays[0])[:2]
 
     def brentq(*arrays):
         points = zip(*(array.tolist() for array in (*ends(*arrays), *arrays)), strict=True)
@@ -275,7 +269,7 @@ def race_overheads(cases):
 
 
 def time_large():
-    expr = sp.Add(*(sp.sin(k * x + y) * (z + k) / (k + x * y) for k in range(1, 1431)))
+    expr = sp.Add(*(sp.sin(k * x + y) * (z + k) / (k + x * y) for k in range(1, 1113)))
     taken = first_call(partial(derive.compile, expr, [x, y, z]), [np.ones(100)] * 3)
     print(f"An expression of {sp.count_ops(expr):,} operations compiles in {taken / 1e3:.1f} s.")
 

@@ -70,18 +70,18 @@ def _second_kind() -> Routine:
     doc = "The integral of sqrt(a cos^2 + b sin^2) up to the angle of sine s and cosine c; g = a - b."
     w = Writer("legendre_e", doc, "s c delta2 a b g")
     s, c, delta2, a, b, g = w.params
-    x, delta = w.let("x", a * c * c), w.let("delta", Op.SQRT(delta2))
+    x = w.let("x", a * c * c)
     rising, bounded = w.let("rising", g <= 0), w.let("bounded", b < 0)
     y, z = (
         w.let("y", select(rising | bounded, delta2, a)),
         w.let("z", select(rising, a, select(bounded, x, delta2))),
     )
-    factor = w.let("factor", select(rising, -g * a, select(bounded, -b, g * b)))
-    second = w.let("second", factor * s * s * RD(select(bounded, a, x), y, z) * s / 3)
+    # For m > 1, x - delta2 stands for (m - 1) s²: its rounding then offsets that of the other term.
+    factor = w.let("factor", select(bounded, x - delta2, select(rising, -g * a, g * b) * s * s))
+    second = w.let("second", factor * RD(select(bounded, a, x), y, z) * s / 3)
     first = w.let("first", _first_kind(s, c, delta2, a))
-    rest = w.let(
-        "rest", select(rising, a * first, select(bounded, s * delta / c, b * first + g * s * c / delta))
-    )
+    falling = select(bounded, s * Op.SQRT(delta2 / x), b * first + g * s * c / Op.SQRT(delta2))
+    rest = w.let("rest", select(rising, a * first, falling))
     return w.returns(select(Op.EQ(b, 0), s, select(Op.EQ(a, 0), s * s / (1 + c), rest + second)))
 
 
