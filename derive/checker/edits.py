@@ -101,7 +101,7 @@ def _other_changes(
     if parent is not None and (parent.is_Add or parent.is_Mul):
         yield sp.S.Zero if parent.is_Add else sp.S.One
     if node.is_Integer or node in symbols:
-        yield from (node + 1, node - 1)
+        yield from (node + shift for shift in ((1, -1, 2, -2) if node.is_Integer else (1, -1)))
     if node in symbols:
         yield from (other for other in symbols[:8] if other != node)
     for pair in _PAIRS:

@@ -18,11 +18,11 @@ def extrapolate(term: Callable[[int], acb], bits: int, *, start: int = 0, logari
     These methods give a value to many divergent series too: the caller must rule that out.
     """
     terms: list[acb] = []
-    for count, method in _methods(bits, logarithms, start):
+    for count, method in _methods(bits, logarithms, term(start + 100), term(start + 101)):
         terms += [term(k) for k in range(len(terms), start + count)]
         head, tail = sum(terms[:start], acb(0)), [t.mid() for t in terms[start : start + count]]
         with suppress(ZeroDivisionError):
-            rough, fine = method(tail[: count * 7 // 8 // 12 * 12]), method(tail)
+            rough, fine = method(tail[: count * 7 // 8 // 2 * 2]), method(tail)
             size = max(abs(t).mid() for t in tail) + abs(head).mid()
             error = abs(fine - rough) + sum(t.rad() for t in terms)
             if error < size * arb(2) ** -bits:
@@ -31,9 +31,12 @@ def extrapolate(term: Callable[[int], acb], bits: int, *, start: int = 0, logari
     raise Unresolved("the extrapolation of a series did not settle")
 
 
-def _methods(bits: int, logarithms: int, start: int) -> Iterator[tuple[int, Method]]:
+def _methods(bits: int, logarithms: int, term: acb, following: acb) -> Iterator[tuple[int, Method]]:
     count = (bits * 5 // 10 // 12 + 1) * 12
-    yield count, partial(_levin, block=1)
+    turn = abs((following / term).arg())
+    # Terms that turn slowly in the plane are taken in blocks that alternate.
+    stride = round(3 / float(turn)) if turn > 0.08 else 1
+    yield count * stride, partial(_levin, block=stride)
     if logarithms:
         yield 12 * count, partial(_fit, logarithms=logarithms, unknowns=bits // 8)
     for block in (2, 4, 6):
@@ -43,7 +46,7 @@ def _methods(bits: int, logarithms: int, start: int) -> Iterator[tuple[int, Meth
 
 def _levin(terms: Sequence[acb], block: int) -> acb:
     """Levin's u-transform, of the terms in blocks that even out a periodic pattern."""
-    blocks = [sum(terms[k : k + block], acb(0)) for k in range(0, len(terms), block)]
+    blocks = [sum(terms[k : k + block], acb(0)) for k in range(0, len(terms) - block + 1, block)]
     totals = list(accumulate(blocks))
     skipped = 2
     order = len(blocks) - skipped - 1

@@ -100,10 +100,12 @@ def _sign(z: Value) -> Value:
 def _floor(z: Value) -> Value:
     if type(z) is fmpq:
         return fmpq(z.floor())
+    if not abs(z) < arb(2) ** EXACT_BITS:
+        return z + acb(arb(0, 1), 0 if z.imag.is_zero() else arb(0, 1))
     if (whole := z.unique_fmpz()) is not None and snapped(z - whole) == 0:
         return fmpq(whole)
     result = acb(z.real.floor(), z.imag.floor())
-    if result.is_exact() and result.imag.is_zero() and result.real.abs_upper() < arb(2) ** EXACT_BITS:
+    if result.is_exact() and result.imag.is_zero():
         return rational(result.real)
     return result
 

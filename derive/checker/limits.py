@@ -11,6 +11,7 @@ from derive.checker.values import Divergent, NoValue, Unresolved, Value, ball, p
 
 APPROACH = "values very near a limit's point"
 _MOST_BITS = 40_000
+_CHEAP_AT_ANY_SIZE = (sp.log, sp.exp, sp.sin, sp.cos, sp.atan, sp.Abs)
 
 
 def limit(expr: sp.Limit) -> ScopedRule:
@@ -19,6 +20,8 @@ def limit(expr: sp.Limit) -> ScopedRule:
     infinite = point in (sp.oo, -sp.oo)
     centre = None if infinite else Program([point])
     directions = [1 if point is sp.oo else -1] if infinite else [{"+": 1, "-": -1}[s] for s in str(side)]
+
+    slow = body.has(sp.log) and all(type(call) in _CHEAP_AT_ANY_SIZE for call in body.atoms(sp.Function))
 
     def near(scope: Scope, direction: int, depth: int, turn: int) -> acb:
         """At a distance of about 2**-depth, in no simple ratio to the other turns."""
@@ -31,7 +34,7 @@ def limit(expr: sp.Limit) -> ScopedRule:
         note_estimate(APPROACH)
         exact = midpoints(scope)
         with unmeasured():
-            first, *others = (_approach(partial(near, exact, direction)) for direction in directions)
+            first, *others = (_approach(partial(near, exact, direction), slow) for direction in directions)
         if not all(first.overlaps(other) for other in others):
             raise Divergent("a limit differs from the left and from the right")
         return first
@@ -39,11 +42,11 @@ def limit(expr: sp.Limit) -> ScopedRule:
     return rule
 
 
-def _approach(near: Callable[..., acb]) -> acb:
+def _approach(near: Callable[..., acb], slow: bool) -> acb:
     bits = min(ctx.prec - 60, 1000)
     values: list[acb] = []
     # The last depth is for the logarithm's slow approach.
-    for depth in (bits + 30, 4 * bits, 2 ** (bits + 30)):
+    for depth in (bits + 30, 4 * bits, 2 ** (bits + 30) if slow else 12 * bits):
         try:
             values = [_resolved(near, depth * k, k, bits) for k in (1, 2, 3)]
         except NoValue:

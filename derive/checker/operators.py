@@ -1,17 +1,38 @@
 """Ball arithmetic for the nodes that bind a variable or read data: roots, sums, integrals, limits."""
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from math import comb
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq, fmpz_poly
 from sympy.core.function import AppliedUndef
 
-from derive.checker import limits, quadrature, series
-from derive.checker.balls import Program, Scope, ScopedRule, function_of, look_up, unmeasured
+from derive.checker import functions, limits, quadrature, series
+from derive.checker.balls import (
+    Program,
+    Scope,
+    ScopedRule,
+    function_of,
+    look_up,
+    midpoints,
+    note_estimate,
+    unmeasured,
+)
 from derive.checker.calculus import partial_orders
 from derive.checker.domain import declared_range
-from derive.checker.values import NoValue, Undefined, Unsupported, Value, ball, integer, real, sign
+from derive.checker.values import (
+    NoValue,
+    Undefined,
+    Unsupported,
+    Value,
+    ball,
+    integer,
+    precision,
+    real,
+    sign,
+    with_error,
+)
 from export.root import Root
 
 
@@ -62,20 +83,40 @@ def _derivative(expr: sp.Derivative) -> ScopedRule:
     if (orders := partial_orders(expr)) is not None:
         return _undefined(expr.expr, orders)
     (variable, count), *others = expr.variable_count
+    if count.is_Integer and variable.is_Symbol and type(expr.expr) in functions.SPECIAL and not others:
+        return _by_differences(expr.expr, variable, int(count))
     if others or count.is_Integer or not variable.is_Symbol:
         raise Unsupported(f"the derivative of {type(expr.expr).__name__} has no numerical value")
-    order, derivatives = Program([count]), [expr.expr]
-    programs: dict[int, Program] = {}
+    symbols = list(count.free_symbols)
+
+    @cache
+    def program(values: tuple[int, ...]) -> Program:
+        given = dict(zip(symbols, map(sp.Integer, values), strict=True))
+        if not 0 <= count.xreplace(given) <= 8:
+            raise Undefined("the order of the derivative is negative, or too high to try")
+        result = expr.expr.xreplace(given)
+        for _ in range(count.xreplace(given)):
+            result = result.diff(variable)
+        return Program([result])
+
+    return lambda scope: program(tuple(integer(look_up(symbol, scope)) for symbol in symbols)).run(scope)[0]
+
+
+def _by_differences(call: sp.Expr, variable: sp.Symbol, order: int) -> ScopedRule:
+    """For an analytic function that SymPy cannot differentiate, such as zeta or besselj in its order."""
+    f = function_of(call, variable)
+
+    def difference(scope: Scope, step: fmpq) -> acb:
+        values = (f(scope, scope[variable] + step * (2 * k - order)) for k in range(order + 1))
+        total = sum(value * comb(order, k) * (-1) ** (order - k) for k, value in enumerate(values))
+        return ball(total) / (2 * step) ** order
 
     def rule(scope: Scope) -> Value:
-        times = integer(order.run(scope)[0])
-        if not 0 <= times <= 12:
-            raise Undefined("the order of the derivative is negative, or too high to try")
-        while len(derivatives) <= times:
-            derivatives.append(sp.factor_terms(derivatives[-1].diff(variable)))
-        if times not in programs:
-            programs[times] = Program([derivatives[times]])
-        return programs[times].run(scope)[0]
+        note_estimate("a derivative by differences")
+        step = fmpq(1, 2 ** (ctx.prec // 2))
+        with precision(ctx.prec * (order + 3) // 2), unmeasured():
+            rough, fine = (difference(midpoints(scope), step * k) for k in (2, 1))
+        return with_error(fine, abs(fine - rough))
 
     return rule
 

@@ -11,7 +11,8 @@ import sympy as sp
 from derive.checker.claim import Claim
 from derive.checker.domain import Domain
 from derive.checker.exact.cases import Case, Split
-from derive.checker.exact.field import Element, GiveUp, Nowhere, Poly, Restart
+from derive.checker.exact.conditions import cancelled_factors
+from derive.checker.exact.field import GiveUp, Nowhere, Restart
 from derive.checker.exact.normal import Normaliser
 from derive.checker.exact.signs import ANY, Signs
 from derive.checker.exact.tower import Tower
@@ -97,7 +98,7 @@ class Prover:
         values = [(normaliser.of(a), normaliser.of(b)) for a, b in pairs]
         if not all(a.equals(b) or vanishes(normaliser.tower, (a - b).num) for a, b in values):
             return None
-        return cancelled_factors(normaliser, [value for value, _ in values])
+        return cancelled_factors(normaliser, self.claim, [value.den for value, _ in values])
 
     def by_induction(self) -> Proof | None:
         """On an integer that ends a sum or a product."""
@@ -126,7 +127,7 @@ class Prover:
             at.of(self.claim.lhs) - at.of(self.claim.rhs)
             for at in (normaliser, normaliser.binding({n: normaliser.of(n) + 1}))
         )
-        divisors = [divisor.num for divisor in normaliser.divisors] + [now.den]
+        divisors = [divisor.num for divisor, _ in normaliser.divisors] + [now.den]
         if not all(rarely_zero(tower, poly, only_in=n) for poly in divisors):
             return False
         if vanishes(tower, (then - now).num):
@@ -152,36 +153,6 @@ def _substitutions(claim: Claim) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
             yield symbol, 2 * sp.Dummy("m", integer=True) + int(symbol.is_odd)
 
 
-def cancelled_factors(normaliser: Normaliser, values: list[Element]) -> list[sp.Basic]:
-    """That each factor which was divided by, and is gone from the result, is not zero."""
-    tower, ring = normaliser.tower, normaliser.tower.field
-    pending = [divisor.num for divisor in normaliser.divisors if not divisor.num.is_constant()]
-    factors: dict[str, Poly] = {}
-    while pending:
-        for factor, _ in ring.factor(pending.pop())[1]:
-            generator = ring.used(factor)[0]
-            if factor == generator.poly and generator.radicand is not None:
-                pending.append(generator.radicand.num)
-            else:
-                factors[str(factor)] = factor
-    return [
-        _nonzero(normaliser, factor)
-        for _, factor in sorted(factors.items())
-        if not any((value.den % factor).is_zero() for value in values)
-        and not tower.signs.is_nonzero(factor)
-        and all(isinstance(symbol, sp.Symbol) for symbol in ring.whole(factor).symbols)
-    ]
-
-
-def _nonzero(normaliser: Normaliser, factor: Poly) -> sp.Basic:
-    ring = normaliser.tower.field
-    generator, *others = ring.used(factor)
-    if not others and factor.total_degree() == 1:
-        root = ring.whole(generator.poly - factor / factor.leading_coefficient())
-        return sp.Ne(generator.expr, root.expr, evaluate=False)
-    return sp.Ne(ring.expression(factor), 0, evaluate=False)
-
-
 def exact_proof(claim: Claim, most_cases: int = FEW_CASES) -> Proof | None:
     prover = Prover(claim)
     if claim.lhs.is_Matrix and claim.lhs.shape != claim.rhs.shape:
@@ -189,9 +160,7 @@ def exact_proof(claim: Claim, most_cases: int = FEW_CASES) -> Proof | None:
     proof = prover.by_normal_form(most_cases)
     if proof is None and claim.has(sp.Sum, sp.Product):
         proof = prover.by_induction()
-    if proof is None and any(
-        node.is_Matrix and not isinstance(node, sp.MatrixBase) for node in claim.nodes
-    ) | claim.has(sp.Trace, sp.Determinant):
+    if proof is None and claim.has(sp.MatrixExpr):
         proof = Prover(claim.mapped(written_out)).by_normal_form(most_cases)
     return proof
 

@@ -44,6 +44,10 @@ def target_bits() -> int:
     return int(ctx.prec * 3 // 10)
 
 
+class _TooSingular(Unresolved):
+    """More working precision may help, as it lets the nodes come nearer to the end."""
+
+
 class Integral:
     def __init__(self, body: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> None:
         if body.is_Matrix or not body.is_commutative:
@@ -117,20 +121,19 @@ class Integral:
         return lambda x: ball(self.program.run(scope | {self.variable: x})[0])
 
     def _segment(self, scope: Scope, a: Value, b: Value) -> acb:
-        a, b = ball(a), ball(b)
-        value = self._enclosed(scope, a, b)
+        value = self._enclosed(scope, ball(a), ball(b))
         if value is not None:
             return value
-        f, length, resolution = self._integrand(scope), b - a, arb(2) ** (24 - ctx.prec)
+        f = self._integrand(scope)
 
         def term(t: fmpq) -> acb:
             share, weight = _tanh_sinh_node(abs(t), ctx.prec)
-            end, offset = (a, length * share) if t < 0 else (b, -length * share)
-            if abs(offset) < abs(end) * resolution:
+            end, offset = (ball(a), (b - a) * share) if t < 0 else (ball(b), (a - b) * share)
+            if abs(offset) < (end.rad() + abs(end) * arb(2) ** -ctx.prec) * 2**24:
                 raise NoValue("a node cannot be told from the end")
-            return f(end + offset) * weight * length
+            return f(end + offset) * weight * (b - a)
 
-        return _double_exponential(term, target_bits())
+        return _patiently(term)
 
     def _enclosed(self, scope: Scope, a: acb, b: acb) -> acb | None:
         cuts, output, failures = self._cuts, self.program.places[self.body], []
@@ -184,7 +187,7 @@ class Integral:
             )
             if far > near * arb(2) ** -target_bits():
                 return self._oscillating(scope, ball(start), direction, *phase)
-        return _double_exponential(term, target_bits())
+        return _patiently(term)
 
     def _phase(self, scope: Scope, direction: int) -> tuple[arb, int] | None:
         """The fastest of the oscillations, as (rate, power) in rate * |x|**power."""
@@ -255,6 +258,15 @@ def _exp_sinh_node(t: fmpq, bits: int) -> tuple[arb, arb]:
     return distance.mid(), arb.pi() / 2 * cosh * distance
 
 
+def _patiently(term: Callable[[fmpq], acb]) -> acb:
+    bits = target_bits()
+    try:
+        return _double_exponential(term, bits)
+    except _TooSingular:
+        with precision(4 * ctx.prec):
+            return _double_exponential(term, bits)
+
+
 def _double_exponential(term: Callable[[fmpq], acb], bits: int) -> acb:
     """The trapezoid rule on the whole line, halving the step until two steps agree."""
     tolerance = arb(2) ** -bits
@@ -309,4 +321,4 @@ def _reach(side: list[acb], negligible: arb) -> int:
     sizes = [abs(value) / arb(fmpq(k + 1, 2**_COARSE_LEVEL)).cosh() for k, value in enumerate(side)]
     if len(sizes) > 2 and sizes[-1] > sizes[-2] * 0.999999 > sizes[-3] * 0.999998:
         raise Divergent("an integral diverges")
-    raise Unresolved("an integrand is too singular at an end of its range")
+    raise _TooSingular("an integrand is too singular at an end of its range")

@@ -139,12 +139,18 @@ class _Search:
 
             a = acb(fmpq(start.p, start.q)).mid()
             b = (a * 1.0625).mid()
-            fa = gap(a)
-            for _ in range(30):
-                fb = gap(b)
-                a, fa, b = b, fb, (b - fb * (b - a) / (fb - fa)).mid()
-                if not b.is_finite() or abs(b) > 1e30:
+            fa, fb = gap(a), gap(b)
+            for _ in range(24):
+                step = (fb * (a - b) / (fb - fa)).mid()
+                for _ in range(6):  # an exponent overshoots
+                    if not abs(value := gap((b + step).mid())) > abs(fb):
+                        break
+                    step /= 4
+                a, fa, b, fb = b, fb, (b + step).mid(), value
+                if not abs(b) < 1e30:
                     break
+                if fb.is_zero():
+                    return _rational(b)
                 if abs(b - a) <= abs(b) * 1e-25:
                     return _rational(b)
         return None

@@ -72,10 +72,10 @@ class Series:
     def _landmarks(self) -> Landmarks:
         return Landmarks([self.body], self.index)
 
-    def _terms(self, scope: Scope, first: Value, step: int) -> Term:
+    def _terms(self, scope: Scope, first: Value, step: int, program: Program | None = None) -> Term:
         @cache
         def term(k: int) -> acb:
-            value = ball(self.program.run(scope | {self.index: first + step * k})[0])
+            value = ball((program or self.program).run(scope | {self.index: first + step * k})[0])
             if type(value) is acb_mat:
                 raise Unsupported("an infinite sum of matrices has no numerical value")
             if self.product and value.contains(0):
@@ -105,11 +105,24 @@ class Series:
         if not decays or bits > _MOST_EXTRAPOLATED_BITS:
             raise Unresolved("a series converges too slowly, if at all")
         with precision(5 * bits + 200):
-            term = self._terms(midpoints(scope), first, step)
-            total = extrapolate(
-                term, bits, start=start, logarithms=min(2, _logarithms(self.body, self.index))
-            )
+            parts = [self._terms(midpoints(scope), first, step, wave) for wave in self._waves]
+            logarithms = min(2, _logarithms(self.body, self.index))
+            total = sum(extrapolate(part, bits, start=start, logarithms=logarithms) for part in parts)
         return with_error(total, abs(total) * arb(2) ** -bits)
+
+    @cached_property
+    def _waves(self) -> list[Program]:
+        """A Fourier series as its two power series, each of which extrapolates far better."""
+        factors = sp.Mul.make_args(self.body)
+        waves = [f for f in factors if isinstance(f, sp.sin | sp.cos) and f.has(self.index)]
+        if self.product or len(waves) != 1 or not waves[0].args[0].is_polynomial(self.index):
+            return [self.program]
+        rest, halves = [f for f in factors if f is not waves[0]], []
+        for side in (sp.I, -sp.I):
+            weight = sp.S.Half if isinstance(waves[0], sp.cos) else -side / 2
+            wave = sp.exp(side * waves[0].args[0], evaluate=False)
+            halves.append(Program([sp.Mul(weight, wave, *rest, evaluate=False)]))
+        return halves
 
 
 def _logarithms(expr: sp.Basic, index: sp.Symbol) -> int:

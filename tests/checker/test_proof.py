@@ -38,6 +38,8 @@ def test_most_true_claims_are_proved_without_numbers(group, share):
         (1 / x + 1 / y, (x + y) / (x * y), None, []),
         ((a**2 - b**2) / (a + b), a - b, None, []),
         (sp.Sum(z**k, (k, 0, n)), (1 - z ** (n + 1)) / (1 - z), None, [sp.Ne(z, 1)]),
+        ((1 - sp.sin(x)) * (y + 1 / (1 - sp.sin(x))), y - y * sp.sin(x) + 1, None, [sp.Ne(1 - sp.sin(x), 0)]),
+        (z * (1 / z + y), 1 + z * y + (z + 1) * (1 / z) - 1 - 1 / z, None, []),
         (x**2, 1, {x: (1, 1)}, []),
     ],
 )

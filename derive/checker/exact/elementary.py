@@ -11,6 +11,7 @@ from derive.checker.exact.field import Element, Generator, Nowhere, content
 from derive.checker.exact.powers import HALF, absolute, conjugate, exp, half_wave, log, power, realised
 from derive.checker.exact.signs import NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, ZERO
 from derive.checker.exact.tower import Tower
+from derive.checker.values import precision
 
 # A rule gives None where it does not apply; the function then stays opaque.
 Rule = Callable[..., Element | None]
@@ -198,7 +199,9 @@ def _real_floor(tower: Tower, u: Element) -> Element:
 def _plain_floor(tower: Tower, u: Element) -> Element:
     guesses = [0, -1, 1]
     if all(generator.constant for generator in u.generators):
-        estimate = (tower.signs.value(u.num) / tower.signs.value(u.den)).real.floor().unique_fmpz()
+        with precision(256):
+            value = (tower.signs.value(u.num) / tower.signs.value(u.den)).real
+            estimate = value.floor().unique_fmpz() if abs(value) < 1e70 else None
         guesses = [] if estimate is None else [int(estimate)]
     for guess in guesses:
         if tower.signs.has(u - guess - 1, NEGATIVE) and tower.signs.has(u - guess, NONNEGATIVE):

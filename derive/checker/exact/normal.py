@@ -34,8 +34,8 @@ class Normaliser:
     def __init__(self, tower: Tower, domain: Domain) -> None:
         self.tower, self.domain = tower, domain
         self.bindings: Mapping[sp.Symbol, Element] = {}
-        # Everything that the expressions divide by.
-        self.divisors: list[Element] = []
+        # Everything that the expressions divide by, each with the power that it stands in, if any.
+        self.divisors: list[tuple[Element, sp.Pow | None]] = []
         self._pins = dict(tower.case.pins)
         self._free: dict[sp.Basic, Element] = {}
         self._known: dict[sp.Basic, Element] = {}
@@ -85,7 +85,7 @@ class Normaliser:
         if kind is sp.Mul:
             return prod(map(self.of, expr.args[1:]), start=self.of(expr.args[0]))
         if kind is sp.Pow:
-            return self._power(self.of(expr.base), self.of(expr.exp))
+            return self._power(self.of(expr.base), self.of(expr.exp), expr)
         if kind in elementary.RATIOS:
             pair, top, bottom = elementary.RATIOS[kind]
             parts = (*pair(self.tower, self.of(expr.args[0])), ring.one)
@@ -164,9 +164,9 @@ class Normaliser:
         generator.real, generator.integer, generator.nonzero = known.real, known.integer, known.nonzero
         return self.tower.element(generator)
 
-    def _power(self, base: Element, exponent: Element) -> Element:
+    def _power(self, base: Element, exponent: Element, source: sp.Pow | None = None) -> Element:
         if (exponent.rational or 0) < 0 and not base.symbols & self.tower.bound:
-            self.divisors.append(base)
+            self.divisors.append((base, None if self.bindings else source))
         return general_power(self.tower, base, exponent)
 
     def _function(self, head: Any, args: list[Element]) -> Element:
