@@ -25,9 +25,16 @@ from derive.checker.worker import LimitExceeded, run_limited
 from derive.errors import DeriveError
 
 _POINTS = 40
-_REPAIR_SECONDS = 1.5
+_REPAIR_SHARE = 0.15
 # What SymPy raises on expressions that it cannot handle.
-_SYMPY_FAULTS = (ArithmeticError, NotImplementedError, RecursionError, TypeError, sp.PolynomialError)
+_SYMPY_FAULTS = (
+    ArithmeticError,
+    NotImplementedError,
+    RecursionError,
+    TypeError,
+    ValueError,
+    sp.PolynomialError,
+)
 
 
 def follows(
@@ -61,7 +68,7 @@ def follows(
     if repair and verdict.counterexample is not None and not verdict.repair:
         left = deadline - time.monotonic()
         with contextlib.suppress(LimitExceeded):
-            arguments = claim, given, region, verdict.counterexample, min(left, _REPAIR_SECONDS)
+            arguments = claim, given, region, verdict.counterexample, min(left, _REPAIR_SHARE * timeout)
             return replace(verdict, repair=run_limited(_repair, *arguments, timeout=left))
     return verdict
 
@@ -106,6 +113,8 @@ def _judge(claim: sp.Basic, premises: list[sp.Basic], domain: Domain, seconds: f
             return _verdict(claim, premises, domain)
     except (LimitExceeded, Unsupported, NoValue) as error:
         return Verdict(Status.UNDECIDED, str(error))
+    except DeriveError:
+        raise
     except _SYMPY_FAULTS as error:
         return Verdict(Status.UNDECIDED, f"the expressions could not be handled: {error}")
 

@@ -17,6 +17,7 @@ n, i = sp.symbols("n i", integer=True, positive=True)
 f, g = sp.symbols("f g", cls=sp.Function)
 X = sp.IndexedBase("X")
 half = Rational(1, 2)
+peak = Root(cos(t) - t * sin(t), t, (0, 1))
 
 
 def slope(at):
@@ -110,6 +111,12 @@ TRUE = [
     (Eq(f(2), 3), [Eq(x, 2), Eq(f(x), 3)]),
     (Ne(a, 0), [Eq(a * f(x), 1)]),
     (Eq(f(t).diff(t) ** 2 / 2 - k * cos(f(t)), C), [Eq(f(t).diff(t, 2), -k * sin(f(t)))]),
+    (log(p) / p <= 1 / sp.E, []),
+    (x * cos(x) <= peak * cos(peak), [x > 0, x < 1]),
+    (
+        q**2 / (pi**6 * (2 * sqrt(p) - 1) ** 2) > (sqrt(p) - 1) ** 3 / (p * (2 * sqrt(p) - 1) ** 3),
+        [4 * p > 1, p < 1],
+    ),
     (sp.true, [x > 0]),
 ]
 FALSE = [

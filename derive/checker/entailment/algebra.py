@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from math import lcm
 from typing import Any
 
 import sympy as sp
@@ -32,11 +33,16 @@ class Ring:
 
     def __init__(self, exprs: Iterable[sp.Expr]) -> None:
         found = {kernel for expr in exprs for kernel in kernels_of(expr)}
+        powers = _powers_of_roots(found)
+        found = found - set(powers) | {root for root, _ in powers.values()}
         self.kernels = sorted(found, key=sp.default_sort_key)
         self.context = fmpz_mpoly_ctx.get(("v", len(found) + 1), "degrevlex")
         *generators, self.spare = self.context.gens()
         self._one = self.context.constant(1)
         self._fractions = {kernel: (v, self._one) for kernel, v in zip(self.kernels, generators, strict=True)}
+        self._fractions |= {
+            key: (self._fractions[root][0] ** n, self._one) for key, (root, n) in powers.items()
+        }
 
     def fraction(self, expr: sp.Expr) -> tuple[Polynomial, Polynomial]:
         """Numerator and denominator, with no common factor."""
@@ -76,6 +82,21 @@ class Ring:
     def factored(self, polynomial: Polynomial) -> sp.Expr:
         content, parts = _factor(polynomial)
         return sp.Mul(int(content), *(self.expr(part) ** int(power) for part, power in parts))
+
+
+def _powers_of_roots(kernels: set[sp.Expr]) -> dict[sp.Expr, tuple[sp.Expr, int]]:
+    """x and its roots as powers of one root, so that x - 1 and sqrt(x) - 1 have their common factor."""
+    indices: dict[sp.Expr, set[int]] = {}
+    for kernel in kernels:
+        base, exponent = kernel.as_base_exp()
+        if base.is_Symbol and exponent.is_Rational and exponent.p == 1:
+            indices.setdefault(base, set()).add(exponent.q)
+    return {
+        sp.root(base, index): (sp.root(base, lcm(*found)), lcm(*found) // index)
+        for base, found in indices.items()
+        if len(found) > 1 and lcm(*found) <= MAX_POWER
+        for index in found
+    }
 
 
 def _factor(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, int]]]:

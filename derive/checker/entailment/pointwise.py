@@ -25,6 +25,7 @@ from derive.checker.entailment.literals import (
 )
 from derive.checker.entailment.points import completed, sampled
 from derive.checker.entailment.systems import System, cases
+from derive.checker.proof import sign_of
 from derive.checker.ranges.cells import hull
 from derive.checker.ranges.enclosure import in_basic_functions
 from derive.checker.ranges.search import least_sign
@@ -155,9 +156,7 @@ def _in_ideal(case: System, clause: Clause) -> bool:
 
 
 def _settle(problem: Problem, case: System, clause: Clause, thorough: bool) -> Finding:
-    for attempt in (
-        (_by_real_algebra, _as_identity, _by_monotony, _by_intervals) if thorough else (_by_real_algebra,)
-    ):
+    for attempt in _QUICK + _COSTLY if thorough else _QUICK:
         for outcome in attempt(case, clause):
             if isinstance(outcome, Finding):
                 return outcome
@@ -176,6 +175,13 @@ def _settle(problem: Problem, case: System, clause: Clause, thorough: bool) -> F
 
 
 # Each attempt gives a finding that the clause holds in the case, or points at which it may fail.
+
+
+def _by_signs(case: System, clause: Clause) -> Iterator[Finding | Point]:
+    """Term by term, which settles at once many a long inequality that Z3 would multiply out."""
+    for literal in (each for each in clause if each.ordered):
+        if sign_of(literal.gap, _domain(case.facts)) <= ({1} if literal.op == ">" else {0, 1}):
+            yield Finding(Status.PROVED, "by the signs of its terms")
 
 
 def _by_real_algebra(case: System, clause: Clause) -> Iterator[Finding | Point]:
@@ -245,6 +251,10 @@ def _stays_positive(ray: sp.Expr, t: sp.Symbol) -> bool:
         if truth(Literal(">", ray), {t: sp.S.One}) and decide(rising, thorough=False).holds:
             return is_smooth(ray, t)
     return False
+
+
+_QUICK = (_by_signs, _by_real_algebra)
+_COSTLY = (_as_identity, _by_monotony, _by_intervals)
 
 
 def _on_planes(

@@ -94,7 +94,8 @@ class _Encoder:
     def comparison(self, literal: Literal) -> Guarded | None:
         """None where the literal is not about real numbers. Leaving it out only weakens what is known."""
         try:
-            top, bottom = sp.fraction(normal(literal.gap))
+            parts = sp.Mul.make_args(normal(literal.gap))
+            top, bottom = sp.fraction(sp.Mul(*(part for part in parts if not part.is_positive)))
             (above, below), guards = self.terms([top, bottom])
         except (Unsupported, NoValue, ZeroDivisionError):
             return None

@@ -226,8 +226,9 @@ def cells(
 
 
 def _landmarks(expr: sp.Expr, x: sp.Symbol, ends: Ends) -> set[sp.Expr]:
-    """Where a 0/0 is likely: the ends, 0 and 1, the zeros of linear parts, and multiples of π/2."""
-    found = {*ends, sp.S.Zero, sp.S.One, sp.S.NegativeOne}
+    """Where a 0/0 is likely: the ends, 0, ±1, e, named roots, the zeros of linear parts, multiples of π/2."""
+    found = {*ends, sp.S.Zero, sp.S.One, sp.S.NegativeOne, sp.E}
+    found |= {root for root in expr.atoms(Root) if root.is_number}
     for part in expr.atoms(sp.Add):
         if part.free_symbols == {x} and part.is_polynomial(x) and sp.degree(part, x) <= 2:
             found |= {root for root in sp.roots(part, x) if root.is_real}

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from derive.checker.entailment.algebra import is_zero
+from derive.checker.entailment.algebra import contradictory, is_zero
 from derive.checker.values import Unsupported, check_time
+from export.root import Root
 
 _MAX_DEPTH = 14
-_MAX_SIZE = 1500
+_MAX_SIZE = 800
 JUMPS = (sp.Piecewise, sp.sign, sp.floor, sp.Min, sp.Max, sp.Derivative, sp.DiracDelta)
 # log(t) is t**-ROOM times a factor that stays in [-1/(e*ROOM), 0] for 0 < t < 1.
 _ROOM = sp.Rational(1, 8)
@@ -53,7 +54,7 @@ class Edge:
             limit = None if limit is None else _finite(expr.func(limit, *outer))
             return Leading(order * sp.Mul(*outer), expr.func(rest, *outer), limit)
         found = self._sum(expr, enough) if expr.is_Add else self._function(expr)
-        if found.order >= enough or found.limit is None or not is_zero(found.limit):
+        if found.order >= enough or found.limit is None or not _vanishes(found.limit):
             return found
         return self._deeper(expr, found, enough)
 
@@ -111,6 +112,10 @@ class Edge:
             return found
         self.guards.append(found.rest)
         return Leading(order + 1, rest / (order + 1), None if limit is None else limit / (order + 1))
+
+
+def _vanishes(limit: sp.Expr) -> bool:
+    return is_zero(limit) or (limit.has(Root) and contradictory([], [limit]))
 
 
 def _finite(value: sp.Expr) -> sp.Expr | None:

@@ -85,7 +85,8 @@ def _legendre(sine: Model, cosine: Model, parameter: Model, second: bool) -> Mod
     if not second:
         return first
     r_d: Model = peeled + _series(points, (1, 1, 3)) * 0.25 ** (step + 1)
-    return first - share * sine * r_d * sine.lifted(fmpq(1, 3))
+    correction: Model = share * sine * r_d * fmpq(1, 3)
+    return first - correction
 
 
 def _series(points: list[Model], weights: tuple[int, int, int]) -> Model:
