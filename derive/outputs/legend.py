@@ -66,9 +66,9 @@ class Legend:
             for relation in inequalities(step.domain)
             if relation.free_symbols & set(self._args)
         ]
-        return list(
-            dict.fromkeys([*signs, *ranges, *(each for step in self._steps for each in step.conditions)])
-        )
+        stated = [each for step in self._steps for each in step.conditions if not each.has(sp.nan)]
+        found = list(dict.fromkeys([*signs, *ranges, *stated]))
+        return [each for each in found if not any(_is_tighter(other, each) for other in found)]
 
     def notes(self) -> list[str]:
         lines, conditions = [], self.conditions()
@@ -103,6 +103,19 @@ class Legend:
 def is_about(condition: sp.Basic, args: Sequence[sp.Basic]) -> bool:
     """Whether the arguments alone settle the condition."""
     return condition.free_symbols <= set(args) and not condition.has(AppliedUndef)
+
+
+def _is_tighter(first: sp.Basic, second: sp.Basic) -> bool:
+    """Whether both bound one thing from one side by a number, and the first says more."""
+    if not any(
+        isinstance(first, kind) and isinstance(second, kind) for kind in (sp.Gt | sp.Ge, sp.Lt | sp.Le)
+    ):
+        return False
+    if first.lhs != second.lhs or not (first.rhs.is_Number and second.rhs.is_Number):
+        return False
+    if first.rhs == second.rhs:
+        return isinstance(first, sp.Gt | sp.Lt) and isinstance(second, sp.Ge | sp.Le)
+    return bool(first.func(first.rhs, second.rhs))
 
 
 def _chained(conditions: Sequence[sp.Basic]) -> Iterator[str]:

@@ -129,7 +129,7 @@ def _refuse_if_no_function(step: Step) -> None:
     if unknown := sorted({str(function.func) for function in step.rhs.atoms(AppliedUndef)}):
         raise ExportError(f"it holds for any function {', '.join(unknown)}, so it has no one value")
     is_named = isinstance(step.lhs, sp.Symbol | AppliedUndef | sp.Derivative | sp.Subs | sp.Limit)
-    if step.rhs.has(step.lhs) or (step.rhs == 0 and not is_named):
+    if step.lhs in step.rhs.free_symbols or (step.rhs == 0 and not is_named):
         raise ExportError("it is an equation to solve, not a formula")
 
 

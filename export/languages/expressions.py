@@ -5,10 +5,12 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from export.errors import ExportError
 from export.languages.language import Form, Language, Level, Method, Spelling
+from export.languages.quadrature import integral
 from export.program import Node, Op, Routine
 
 _MIRRORED = {Op.LT: "greater", Op.LE: "at_least"}
@@ -54,6 +56,8 @@ def choose(node: Node, language: Language) -> tuple[Spelling, tuple[Node, ...]]:
 
 def _foreign(node: Node, language: Language) -> Spelling:
     name, expr = node.value.name, node.value.expr
+    if isinstance(expr, sp.Integral):
+        return integral(node)
     if name in language.operations and not isinstance(expr, AppliedUndef):
         return language.operations[name]
     what = {"Sum": "an infinite Sum that may converge slowly", "Product": "an infinite Product"}.get(

@@ -50,6 +50,7 @@ def test_the_comment_gives_formula_meanings_units_and_conditions(pendulum):
 def test_the_comment_says_where_an_approximation_holds(pendulum):
     comment = comment_of(pendulum["near"])
     assert "T ~= " in comment
+    assert "Holds for l > 0, g > 0, 0 <= θ <= 1/2." in comment
     assert "stands for cos(θ/2) where 0 <= θ <= 1/2, with a relative error of at most 0.00016" in comment
     assert "where θ is small, with an error of order θ^4" in comment_of(pendulum["series"])
 
@@ -73,6 +74,12 @@ def test_a_derivation_leaves_out_what_is_no_function(pendulum):
     assert list(written.left_out) == ["theorem", "limit", "implicit", "wave"]
     assert "any function w" in written.left_out["theorem"]
     assert "besselj" in written.left_out["wave"]
+
+
+def test_a_root_in_its_own_letter_is_a_function():
+    d = derive.Derivation("Kepler")
+    d["anomaly"] = d.given(sp.Eq(y, derive.Root(y - sp.sin(y) / 2 - x, y, (0, 7))))
+    assert "double anomaly(double x)" in derivation_files(d, language="c", stem="k").files["k.h"]
 
 
 def test_a_chosen_result_is_written_or_refused(pendulum):
@@ -100,7 +107,8 @@ def test_a_refuted_result_needs_force_and_carries_a_warning():
         (sp.zeta(x), {}, "C cannot express zeta"),
         (sp.LambertW(x), {"language": "rust"}, "Rust cannot express LambertW"),
         (derive.Root(sp.airyai(y) - x, y, (0, 1)), {}, "cannot express airyai"),
-        (sp.Integral(y**y, (y, 0, x)), {}, "cannot express Integral"),
+        (sp.Integral(y**-y, (y, x, sp.oo)), {}, "Integral is exported only if its range is finite"),
+        (sp.Integral(abs(y - x), (y, 0, 1)), {}, "no kink or jump"),
         (sp.Function("erf")(x), {}, "erf.* is undefined"),
         (x + y, {}, "y is not among the arguments"),
         (sp.I * x, {}, "not real"),

@@ -87,6 +87,13 @@ TRAPS = {
     "mixed": ([x, sp.Matrix([y, 1]), sp.Array([x * y])], {(3, 4): (3, 4, 1, 12)}),
     "finite_sum": (sp.Sum(k * y, (k, 1, x)), {(4, 2): 20, (0, 2): 0}),
     "infinite_sum": (sp.Sum(x**k / sp.factorial(k), (k, 0, sp.oo)), {1: math.e, 0: 1, nan: nan}),
+    "integral": (
+        sp.Integral(sp.cos(y * z), (z, 1, x)),
+        {(1, 2): 0, (-4, 3): (math.sin(-12) - math.sin(3)) / 3},
+    ),
+    "integral_to_its_variable": (sp.Integral(sp.log(x), (x, 0, x)), {1: -1, 0: 0, -1: nan, inf: nan}),
+    "integral_over_a_pole": (sp.Integral(1 / (z - x), (z, 0, 1)), {0.3: nan, 0.5: nan, -1: math.log(2)}),
+    "integral_of_constants": (x * sp.Integral(sp.exp(z), (z, 0, 1)), {1: math.e - 1}),
     "finite_product": (sp.Product(k, (k, 1, x)), {5: 120}),
     "roots": (Root(z**3 + z - x, z, (0, 2)), {2: 1, 0: 0, 11: nan, nan: nan}),
     "root_in_a_root": (Root(z**2 - Root(y**3 - x * z, y, (0, 9)), z, (0.5, 9)), {32: 2}),
