@@ -33,13 +33,16 @@ _RESERVED = words("""
 _LIBRARY = words("cbrt error fix fprintf isfinite isinf isreal log2 mod pow2 rem")
 # A file of one of these names would hide a function from everything else in its folder.
 _COMMON_FUNCTIONS = words("""
-    airy all alpha angle area axis balance bar beta bounds box cat center clear close compass complex
-    cond contour conv cot cov cross csc curl date det diag diff disp divergence dot e eig eps erfcx exit eye
-    factor factorial fft figure fill filter find flip format gamma gradient grid hold hypot i I image imag
-    index inf input integral inv j J kron length light line linspace load log10 max mean median mesh meshgrid
-    min mode moment nan norm normalize null numel path plot plus polar poly power primes prod psi quad rand
-    range rank real residue roots rotate round rows run save sec sinc size sort spline std sum surf text time
-    times title trace type unique var version view
+    airy all alpha angle area axes axis balance bar besseli besselj besselk bessely beta bounds box cat
+    center clear close compass complex cond contour conv cot cov cross csc cumprod cumsum curl cylinder date
+    det diag diff disp divergence dot e eig ellipj ellipke ellipsoid eps erfcx exit expint eye factor
+    factorial fft figure fill filter find flag flip format fzero gamma gcd gradient grid hilb hold horzcat
+    hypot I i imag image index inf input integral interp1 inv J j kron lcm legendre length light line
+    linspace load log10 magic max mean median mesh meshgrid min mode moment nan norm normalize null numel
+    ode45 pascal patch path peaks perms pinv plot plus polar poly polyfit polyval power primes prod psi quad
+    rand range rank rat real rectangle residue roots rotate round rows run save sec sinc size sort sphere
+    spline spring stairs std stem sum surf surface text time times title trace trapz type unique var version
+    vertcat view
 """)
 _OUTSIDE = {
     "sqrt": "x < 0",
