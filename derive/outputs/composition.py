@@ -1,0 +1,179 @@
+"""Arranges steps as a document: sections, chains, and what the symbols mean."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from derive.checker.verdict import Status
+from derive.outputs.narrative import DOUBTFUL, Narrator, listed
+from derive.steps.authorship import orders_of
+from derive.steps.derivation import Derivation
+from derive.steps.step import Step
+from export.documents.latex import slug
+from export.documents.model import Document, Emphasis, Entry, Figure, Line, Passage, Prose, Relation, Section
+from export.root import Root
+
+_LONGEST_CHAIN = 5
+_FACTS = {
+    "positive": "positive",
+    "negative": "negative",
+    "nonnegative": "not negative",
+    "nonpositive": "not positive",
+    "real": "real",
+}
+_NOTATIONS = (
+    (
+        (sp.elliptic_k, sp.elliptic_f, sp.elliptic_e, sp.elliptic_pi),
+        "The last argument of an elliptic integral is its parameter, the square of the modulus.",
+    ),
+    ((Root,), "The operator root gives the zero of its argument in the range written under it."),
+    ((sp.Heaviside,), "A θ with an argument is Heaviside's step function."),
+)
+_VERDICTS = {
+    Status.STATED: "stated as premises",
+    Status.PROVED: "proved",
+    Status.CONFIRMED: "confirmed numerically",
+    Status.APPROXIMATE: "approximate",
+    Status.UNDECIDED: "undecided",
+    Status.REFUTED: "refuted",
+}
+
+
+def compose(
+    derivation: Derivation, wanted: Sequence[Step], figures: Mapping[Step, Figure], *, fragment: bool
+) -> Document:
+    """The steps that `wanted` rest on, or all if none is wanted."""
+    needed = {earlier for step in wanted for earlier in step.lineage}
+    steps = [step for step in derivation.steps if step in needed or not wanted]
+    numbers = {step: number for number, step in enumerate(steps, 1)}
+    results = {name: step for name, step in derivation.results.items() if step in numbers}
+    narrator, (habits, orders) = Narrator(numbers), orders_of(steps)
+
+    def passage(chain: list[Step]) -> Passage:
+        lines = tuple(
+            Line(
+                numbers[step],
+                Relation.of(step.expr, _approximates(step) if at else step.is_approximate),
+                orders[step],
+                is_written=step.move.rule in ("given", "claim"),
+                names=tuple(name for name, result in results.items() if result is step),
+                status=step.verdict.status,
+            )
+            for at, step in enumerate(chain)
+        )
+        shown = tuple(figures[step] for step in chain if step in figures)
+        return Passage(
+            narrator.lead(chain), lines, (*narrator.clauses(chain),), (*narrator.remarks(chain),), shown
+        )
+
+    preface = [
+        *_warning(steps),
+        *_assumptions(steps),
+        *_notations(steps),
+        *([] if fragment else _tally(steps)),
+    ]
+    sections = [
+        Section(title, tuple(map(passage, _chains(list(run)))))
+        for title, run in groupby(steps, lambda step: step.section)
+    ]
+    return Document(
+        derivation.title,
+        _key(derivation, wanted),
+        (Section("", (Passage(tuple(preface)),)), *sections),
+        tuple(_entries(derivation, steps)),
+        {name: step.expr for name, step in results.items()},
+        habits,
+    )
+
+
+def _chains(steps: list[Step]) -> list[list[Step]]:
+    chains: list[list[Step]] = []
+    for step in steps:
+        if chains and len(chains[-1]) < _LONGEST_CHAIN and _continues(chains[-1][-1], step):
+            chains[-1].append(step)
+        else:
+            chains.append([step])
+    return chains
+
+
+def _continues(above: Step, step: Step) -> bool:
+    """Whether the step's right side equals the one above, wherever that one holds."""
+    if not (isinstance(above.expr, sp.Eq) and isinstance(step.expr, sp.Eq)) or above not in step.parents[:1]:
+        return False
+    is_special = step.move.fixed or step.domain != above.domain or above.move.rule == "determinant"
+    is_doubted = step.move.check.status in DOUBTFUL or above.move.check.status in DOUBTFUL
+    is_weaker = step.verdict.status in DOUBTFUL and step.verdict.status is not above.verdict.status
+    is_solved = step.move.rule.startswith("solve") or step.rhs == above.rhs
+    return step.lhs == above.lhs and not (is_special or is_doubted or is_weaker or is_solved)
+
+
+def _approximates(step: Step) -> bool:
+    """Whether it differs from the line above by an approximation."""
+    return bool(step.move.approximation) or any(other.is_approximate for other in step.parents[1:])
+
+
+def _key(derivation: Derivation, wanted: Sequence[Step]) -> str:
+    """It outlasts edits to later steps, so that a paper's references to named results do too."""
+    names = {step: name for name, step in derivation.results.items()}
+    selection = [names.get(step, step.number) for step in wanted]
+    first = derivation.steps[0].expr
+    identity = ascii(
+        (derivation.title, selection, str(first.xreplace({d: 0 for d in first.atoms(sp.Dummy)})))
+    )
+    words = [word for word in slug(derivation.title).lower().split("-") if len(word) > 3]
+    return "-".join([*(word[:12] for word in words[:1]), hashlib.sha256(identity.encode()).hexdigest()[:4]])
+
+
+def _alphabetical(symbol: sp.Basic) -> tuple[str, str]:
+    return symbol.name.casefold(), symbol.name
+
+
+def _shown(steps: Sequence[Step]) -> sp.Tuple:
+    return sp.Tuple(*(line for step in steps for line in (step.expr, *step.move.working)))
+
+
+def _warning(steps: Sequence[Step]) -> Prose:
+    if any(step.verdict.status is Status.REFUTED for step in steps):
+        return (Emphasis("This derivation holds refuted steps, which are marked.", warns=True), " ")
+    return ()
+
+
+def _assumptions(steps: Sequence[Step]) -> Prose:
+    kinds: dict[str, dict[str, sp.Symbol]] = {}
+    for symbol in sorted(_shown(steps).atoms(sp.Symbol), key=_alphabetical):
+        sign = next((words for fact, words in _FACTS.items() if symbol.assumptions0.get(fact)), "")
+        kind = f"whole and {sign}".removesuffix(" and real") if symbol.is_integer else sign
+        if kind and not symbol.is_Dummy:
+            kinds.setdefault(kind, {})[symbol.name] = symbol
+    statements = [
+        (*listed((symbol,) for symbol in symbols.values()), f" {'are' if len(symbols) > 1 else 'is'} {kind}")
+        for kind, symbols in sorted(kinds.items())
+    ]
+    return ("Throughout, ", *listed(statements, "; and "), ". ") if statements else ()
+
+
+def _notations(steps: Sequence[Step]) -> Prose:
+    return tuple(f"{sentence} " for kinds, sentence in _NOTATIONS if _shown(steps).has(*kinds))
+
+
+def _tally(steps: Sequence[Step]) -> Prose:
+    counts = Counter(step.verdict.status for step in steps)
+    found = listed((f"{counts[status]} {words}",) for status, words in _VERDICTS.items() if counts[status])
+    return ("The numbered lines were checked by derive: ", *found, ".")
+
+
+def _entries(derivation: Derivation, steps: Sequence[Step]) -> Iterator[Entry]:
+    shown = _shown(steps)
+    calls = sorted(
+        shown.atoms(AppliedUndef), key=lambda call: (not call.args[0].is_Symbol, sp.default_sort_key(call))
+    )
+    first_uses = {call.func: call for call in reversed(calls)} | {s: s for s in shown.atoms(sp.Symbol)}
+    described = [
+        (first_uses[key], meaning) for key, meaning in derivation.meanings.items() if key in first_uses
+    ]
+    for symbol, meaning in sorted(described, key=lambda pair: _alphabetical(pair[0])):
+        yield Entry(symbol, meaning.text, "" if meaning.unit is None else meaning.unit or "1")

@@ -1,0 +1,202 @@
+"""The words around a derivation's formulas: how each line was got, where it holds, and how far to trust it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import ROUND_CEILING, Context
+from math import isfinite
+
+import sympy as sp
+
+from derive.checker.verdict import Status
+from derive.steps.domain import Domain
+from derive.steps.move import Approximation
+from derive.steps.step import Step
+from export.documents.model import Emphasis, Prose, Reference, Relation
+
+DOUBTFUL = (Status.REFUTED, Status.UNDECIDED)
+
+# For each rule: how a sentence opens with it, and how it goes on from the line above in a chain.
+# LINE is the line that was worked on, and OTHERS are the step's other parents.
+_PHRASES = {
+    "substitute": ("substituting OTHERS into LINE", "substituting OTHERS"),
+    "rearrange": ("rearranging LINE", "rearranging"),
+    "apply to both sides": ("operating on both sides of LINE", "operating on both sides"),
+    "name": ("naming the value in LINE", ""),
+    "solve": ("solving LINE for LEFT", "solving for LEFT"),
+    "solve the ODE": ("solving the differential equation LINE", "solving it"),
+    "differentiate": ("differentiating LINE with respect to VARIED", "differentiating"),
+    "integrate": ("integrating LINE over VARIED", "integrating"),
+    "work out": ("working out LINE", "working it out"),
+    "change variable": ("changing the variable in LINE", "changing the variable"),
+    "take the limit": ("taking the limit of LINE", "taking the limit"),
+    "expand in a series": ("expanding LINE in a series", "expanding in a series"),
+    "approximate": ("approximating LINE", "approximating"),
+    "bound the error": ("bounding the error of LINE", ""),
+    "find the maximum": ("maximising LINE over VARIED", ""),
+    "find the minimum": ("minimising LINE over VARIED", ""),
+    "Cramer's rule": ("dividing OTHERS by LINE, by Cramer's rule,", ""),
+    "evaluate": ("setting VALUES in LINE", ""),
+    "claim": ("using PARENTS", "using OTHERS"),
+}
+_PHRASES["name the value"] = _PHRASES["name"]
+
+
+def listed(items: Iterable[Prose], last: str = " and ") -> Prose:
+    items = list(items)
+    joints = ["", *[", "] * (len(items) - 2), last]
+    return tuple(part for joint, item in zip(joints, items, strict=False) for part in (joint, *item))
+
+
+def ranges(domain: Domain) -> Iterator[Relation]:
+    for symbol, (low, high) in domain.items():
+        if low != -sp.oo and high != sp.oo:
+            yield Relation((low, symbol, high), ("<=", "<="))
+        elif low != -sp.oo or high != sp.oo:
+            yield Relation((symbol, low), (">=",)) if high == sp.oo else Relation((symbol, high), ("<=",))
+
+
+class Narrator:
+    def __init__(self, numbers: Mapping[Step, int]) -> None:
+        self._numbers = numbers
+
+    def lead(self, chain: Sequence[Step]) -> Prose:
+        """The words that lead up to a chain. An author's reason is never reworded."""
+        first, *rest = chain
+        actions = [self._action(step, chained=True) for step in rest]
+        if first.parents and first.move.rule != "determinant":
+            opening, *more = self._action(first, chained=False)
+            deeds = listed([(str(opening)[:1].upper() + str(opening)[1:], *more), *filter(None, actions)])
+            return (*deeds, " gives" if not rest else ", we get")
+        then = (", and then ", *listed(filter(None, actions))) if any(actions) else ()
+        return (*self._opening(first), *then, ":")
+
+    def clauses(self, chain: Sequence[Step]) -> Iterator[Prose]:
+        working = [line for step in chain if not step.move.fixed for line in step.move.working]
+        if working:
+            is_extremum = chain[0].move.rule.startswith("find the")
+            yield ("reached at " if is_extremum else "with ", *listed((line,) for line in working))
+        if held := list(ranges(_new_ranges(chain[0]))):
+            yield ("for ", *listed((relation,) for relation in held))
+        conditions = [
+            condition
+            for step in chain
+            if not step.move.approximation or not step.move.approximation.domain
+            for condition in step.move.check.conditions
+        ]
+        if conditions:
+            yield ("provided that ", *listed((condition,) for condition in dict.fromkeys(conditions)))
+
+    def remarks(self, chain: Sequence[Step]) -> Iterator[Prose]:
+        for step in chain:
+            if step.move.approximation:
+                yield (*self._approximation(step, step.move.approximation), ".")
+        first = chain[0]
+        if first.verdict.status in DOUBTFUL:
+            mark = Emphasis(f"{first.verdict.status.capitalize()}:", warns=True)
+            fault = next(step for step in first.lineage if step.verdict.status is first.verdict.status)
+            if first.move.check.status is first.verdict.status:
+                repair = first.move.check.repair
+                why = first.move.check.reason.rstrip(".") + (f"; {repair.description}" if repair else "")
+                yield (mark, " in ", self._cite(first), f", {why}.")
+            else:
+                verb = " rests on " if len(chain) == 1 else " rest on "
+                yield (
+                    mark,
+                    " ",
+                    *self._cited(chain),
+                    verb,
+                    self._cite(fault),
+                    f", which is {fault.verdict.status}.",
+                )
+
+    def _cite(self, step: Step) -> Reference:
+        return Reference(self._numbers[step])
+
+    def _cited(self, steps: Iterable[Step]) -> Prose:
+        return listed((self._cite(step),) for step in dict.fromkeys(steps))
+
+    def _opening(self, step: Step) -> Prose:
+        why = step.why.strip().rstrip(".:")
+        if step.move.rule == "determinant":
+            siblings = (
+                s for s in self._numbers if (s.move.rule, s.parents) == (step.move.rule, step.parents)
+            )
+            if (column := list(siblings).index(step)) == 0:
+                return ("The system ", *self._cited(step.parents), " has the determinant")
+            return (f"With the right sides in column {column}",)
+        if why[:1].isupper():
+            return (why,)
+        kind = "Premise" if step.move.check.status is Status.STATED else "Claim"
+        return (Emphasis(kind), f" ({why})" if why else "")
+
+    def _action(self, step: Step, chained: bool) -> Prose:
+        rule = step.move.rule
+        line, *others = step.parents
+        default = (
+            f"applying {rule.removeprefix('apply ')} to LINE",
+            f"applying {rule.removeprefix('apply ')}",
+        )
+        phrase = _PHRASES.get(rule, default if rule.startswith("apply ") else ("using PARENTS", ""))[chained]
+        slots = {
+            "LINE": self._cited([line]),
+            "OTHERS": self._cited(others),
+            "PARENTS": self._cited(step.parents),
+            "LEFT": step.expr.args[:1],
+            "VARIED": () if step.move.varied is None else (step.move.varied,),
+            "VALUES": listed((value,) for value in step.move.working),
+        }
+        words: Prose = ()
+        for at, word in enumerate(phrase.split()):
+            slot = word.rstrip(",")
+            if slot in slots and not slots[slot]:
+                words = () if chained else ("using ", *slots["PARENTS"])
+                break
+            words += (
+                (" " * bool(at), *slots[slot], word[len(slot) :])
+                if slot in slots
+                else (" " * bool(at) + word,)
+            )
+        why = step.why.strip()
+        return (*(words or ("rewriting",)), f" ({why})") if why else words
+
+    def _approximation(
+        self, step: Step, record: Approximation
+    ) -> Iterator[str | Reference | Relation | sp.Basic]:
+        if step.move.rule == "expand in a series" and record.small is not None:
+            yield from ("The error of ", self._cite(step), " is of order ", _power(record))
+            return
+        yield from ("In ", self._cite(step), " we put ", record.approx, " for ", record.exact)
+        if record.error is not None and isfinite(record.error):
+            rounded_up = Context(prec=3, rounding=ROUND_CEILING).create_decimal(record.error)
+            kind = "relative" if record.relative else "absolute"
+            yield from (f", whose {kind} error is at most ", sp.Float(str(rounded_up), 15))
+        elif record.small is not None:
+            yield from (", with a relative error of order ", _power(record))
+        if record.domain:
+            yield " for "
+            yield from listed(
+                (condition,) for condition in _joined(step.move.check.conditions) or ranges(record.domain)
+            )
+
+
+def _power(record: Approximation) -> sp.Expr:
+    return record.small if record.order in (None, 1) else sp.Pow(record.small, record.order, evaluate=False)
+
+
+def _joined(conditions: Sequence[sp.Basic]) -> list[Relation | sp.Basic]:
+    """x >= a and x <= b as one range."""
+    lows = {each.lhs: each for each in conditions if isinstance(each, sp.Ge) and each.rhs.is_finite}
+    highs = {each.lhs: each for each in conditions if isinstance(each, sp.Le) and each.rhs.is_finite}
+    both = [term for term in lows if term in highs]
+    paired = [end[term] for term in both for end in (lows, highs)]
+    rest = [each for each in conditions if each not in paired and not each.has(sp.oo, -sp.oo)]
+    return [*(Relation((lows[term].rhs, term, highs[term].rhs), ("<=", "<=")) for term in both), *rest]
+
+
+def _new_ranges(step: Step) -> Domain:
+    """The ranges that the step's parents do not already bring along."""
+    return {
+        symbol: ends
+        for symbol, ends in step.domain.items()
+        if symbol in step.expr.free_symbols.union(*(parent.expr.free_symbols for parent in step.parents))
+        and not any(parent.domain.get(symbol) == ends and parent.expr.has(symbol) for parent in step.parents)
+    }
