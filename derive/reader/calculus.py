@@ -362,7 +362,11 @@ def _evident_variable(parser: "Parser", body: Term, low: Term, high: Term) -> Te
         if term.kind == "apply":
             symbols.pop(term.args[0].text, None)
     unlimited = [name for name in symbols if not low.mentions(name) and not high.mentions(name)]
-    for candidates in (sorted(parser.reading.variables & symbols.keys()), list(symbols), unlimited):
+    integrated = sorted(parser.reading.variables & symbols.keys())
+    inner = [name for name in integrated if name in unlimited]
+    if len(inner) == 2:
+        return symbols[inner[parser.choose("bar variable", True)]]
+    for candidates in (integrated, inner, list(symbols), unlimited):
         if len(candidates) == 1:
             return symbols[candidates[0]]
     customary = [name for name in unlimited if name in ("x", "y", "z", "t", "u")]

@@ -25,11 +25,27 @@ def read_number(cursor: Cursor, *, in_list: bool) -> Term:
     if width := _decimal_mark(cursor, whole, in_list):
         cursor.at += width
         text = f"{whole or 0}.{_digits(cursor)}"
+    if period := _period(cursor, text):
+        head, _, fraction = text.partition(".")
+        above = int(head + fraction + period) - int(head + fraction)
+        below = (10 ** len(period) - 1) * 10 ** len(fraction)
+        return cursor.made("div", start, Term("num", str(above)), Term("num", str(below)))
     if len(text) > MAX_DIGITS:
         raise cursor.error(f"the number has more than {MAX_DIGITS} digits")
     if starts_number(cursor):
         raise cursor.error("two numbers stand side by side; write \\cdot or another operator between them")
     return _with_exponent(cursor, cursor.made("num", start, text=text))
+
+
+def _period(cursor: Cursor, text: str) -> str:
+    """The digits that repeat, as in 0.1\\overline{6}."""
+    first = cursor.at
+    if len(text) < 100 and ("." in text or cursor.accept(".")) and cursor.accept(r"\overline", r"\bar"):
+        period = spell(cursor.raw_argument())
+        if period.isdigit() and len(period) < 100:
+            return period
+    cursor.at = first
+    return ""
 
 
 def _run_length(cursor: Cursor, ahead: int) -> int:

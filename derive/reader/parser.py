@@ -101,7 +101,12 @@ class Parser(Cursor):
         terms = [self.signed(self.product)]
         while True:
             if calculus.sees_evaluation_bar(self):
-                first = 0 if len(terms) == 1 or self.choose("bar", not terms[0].has("at", "int")) else -1
+                first = (
+                    0
+                    if len(terms) == 1
+                    or self.choose("bar", terms[0].has("sym") and not terms[0].has("at", "int"))
+                    else -1
+                )
                 body = terms[first] if first or len(terms) == 1 else node("add", *terms)
                 self.take()
                 terms[first:] = [calculus.evaluation(self, body, body.start)]
@@ -245,6 +250,10 @@ class Parser(Cursor):
                 raise self.error("only a symbol can take a subscript, and only one")
             if self.sees("^") and raised:
                 raise self.error("a double superscript; group one with braces")
+            last = self.reading.in_document and self.sees("!") and self.peek().kind == "end"
+            if last and self.choose("exclamation", self.token.gap >= THIN):
+                self.take()
+                break
             sign = self.take().text
             raised = sign == "^"
             if raised:

@@ -167,7 +167,7 @@ class _Lexer:
                 self._emit(kind, text, at, end)
         elif _WORD.fullmatch(bare.rstrip(".")) and bare.isascii():
             self._emit("word", bare.rstrip("."), at, end)
-        elif command in known.UPRIGHT or _UNIT_TEXT.fullmatch(bare) or len(bare) < 2:
+        elif command in known.UPRIGHT or _UNIT_TEXT.fullmatch(bare) or len(bare) < 2 or bare == r"\%":
             count = len(self.tokens)
             self.run(first, last, upright=True, depth=depth + 1)
             inner = self.tokens[count:]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 import sympy as sp
 from flint import acb, arb
@@ -71,7 +72,7 @@ class Trial:
         slack = (scale + 1e-4) * 1e-30 if model.estimated else arb(0)
         if (x - y).abs_lower() > slack:
             return Sample(model, x, y, False)
-        wanted = 10.0 ** (2 - self.digits) if model.estimated else 1e-100
+        wanted = (1e-30 if self.digits > 30 else 1e-8) if model.estimated else 1e-100
         return Sample(model, x, y, True) if rounded or (x - y).rad() < (scale + 1) * wanted else None
 
     def samples(
@@ -112,7 +113,7 @@ class Trial:
     def verdict(self, left: Term, right: Term) -> Verdict:
         kinked = any(part.text in _KINKS or part.kind == "cases" for t in (left, right) for part in t.walk())
         wanted = 2 if self.digits > 12 else 3 * _POINTS if kinked else _POINTS
-        samples = [sample for _, sample in zip(range(wanted), self.samples(left, right), strict=False)]
+        samples = list(islice(self.samples(left, right), wanted))
         failures = [sample for sample in samples if not sample.agrees]
         if not samples:
             return Verdict(Status.UNDECIDED, self.obstacle)
@@ -133,7 +134,7 @@ class Trial:
         with suppress(Exhausted):
             if (verdict := self.verdict(left, right)).status is Status.CONFIRMED:
                 return verdict
-        return Verdict(Status.UNDECIDED, "the sides agree to 10 digits, but 30 could not be reached")
+        return Verdict(Status.UNDECIDED, "the sides agree to 8 digits, but 30 could not be reached")
 
     def rounding(self, exact: tuple[Term, Term], ranges: tuple[Term, Term]) -> Verdict | None:
         """`ranges` are the sides with each printed number widened to what it may stand for."""
@@ -142,7 +143,7 @@ class Trial:
         return self.within(*exact, 0.5, "right to the digits shown")
 
     def within(self, left: Term, right: Term, tolerance: float, why: str) -> Verdict | None:
-        errors = [sample.error for _, sample in zip(range(3), self.samples(left, right), strict=False)]
+        errors = [sample.error for sample in islice(self.samples(left, right), 3)]
         if not errors or max(errors) > tolerance:
             return None
         return Verdict(Status.APPROXIMATE, f"{why}; the relative error is {max(errors):.1e}")
@@ -172,6 +173,11 @@ class Trial:
         exact = not sample.agrees and not sample.model.estimated
         status = Status.REFUTED if not holds else Status.PROVED if exact else Status.CONFIRMED
         return Verdict(status, _difference(sample), None if holds else {})
+
+    def constant_ratio(self, left: Term, right: Term) -> float | None:
+        """Left over right, if that is the same in every sample."""
+        ratios = [sample.ratio for sample in islice(self.samples(left, right), 3)]
+        return ratios[0] if ratios and max(ratios) - min(ratios) <= 1e-9 * abs(ratios[0]) else None
 
     def ratio(self, above: Term, below: Term, largest: int) -> Fraction | None:
         """The quotient at the first sample, if it is a fraction whose denominator is at most `largest`."""

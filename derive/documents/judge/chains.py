@@ -151,7 +151,7 @@ def read_chains(
                 statistical,
                 unreliable=(cut and clause is clauses[0])
                 or bool(_MODULAR.search(formula.latex + formula.after[:20])),
-                unit_follows=names_unit(formula.after),
+                unit_follows=clause.qualified or names_unit(formula.after),
                 assumptions=formula.assumptions,
             )
             chains.append(chain)
@@ -191,8 +191,12 @@ def _runs_on(previous: Chain, clause: Clause, formula: Formula, number: int) -> 
         or not (clause.members[0] and previous.members[-1].tokens)
     ):
         return False
-    cut = previous.inline and formula.environment != "inline"
-    return cut or clause.members[0][0].text in ("+", ":", r"\cdot", r"\times") or not clause.signs
+    factor = previous.inline and len(previous.signs) > 1 and previous.members[-1].tokens[-1].kind == "digit"
+    return (
+        (factor and formula.environment != "inline")
+        or clause.members[0][0].text in ("+", ":", r"\cdot", r"\times")
+        or not clause.signs
+    )
 
 
 def _can_continue(chains: list[Chain], clause: Clause, number: int, lead: Lead) -> bool:
@@ -213,16 +217,19 @@ def _read_members(chains: list[Chain]) -> None:
             )
             variables = {part.args[1].text for part in _parts(member) if part.kind == "int"}
             if variables:
-                chain.reading = replace(chain.reading, variables=frozenset(variables))
+                chain.reading = replace(chain.reading, variables=chain.reading.variables | variables)
     for chain in chains:
         called = {
             choice[5:] for member in chain.members for choice in member.choices if choice[:5] == "call "
         }
-        if known := called & applied[chain.section]:
-            chain.reading = replace(chain.reading, functions=chain.reading.functions | known)
-            for member in chain.members:
-                if any(f"call {name}" in member.choices for name in known):
-                    member.read(chain.reading)
+        known = called & applied[chain.section]
+        chain.reading = replace(chain.reading, functions=chain.reading.functions | known)
+        for member in chain.members:
+            barred = member.written is None or member.written.has("at")
+            if (barred and chain.reading.variables) or any(
+                f"call {name}" in member.choices for name in known
+            ):
+                member.read(chain.reading)
         chain.read()
 
 

@@ -95,6 +95,11 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
         return Outcome("stated", "the text calls it wrong")
     if left is None or right is None:
         return Outcome("unread", next(member.problem for member in link.sides if member.term is None))
+    if (kept := loose.without_remainder(right)) is not right and link.sign.text in _EQUALS:
+        scene = Scene(loose.without_remainder(left), kept, link.context, shapes[0], effort)
+        termwise = scene.settle(()) if scene.left is not left else None
+        outcome = loose.truncation(link, scene) if termwise is None else outcome_of(termwise, link)
+        return outcome or _unsettled(link, "the terms that are left out are not known")
     if any(part.text == "..." for side in (left, right) for part in side.walk()):
         return _unsettled(link, "the pattern that the dots continue is not understood")
     scenes = list(_scenes(link, left, right, shapes, effort))
@@ -124,7 +129,7 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
                 state, verdict = found
                 return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
     effort.left = _EFFORT
-    if link.sign.text == r"\approx" or loose.has_remainder(right):
+    if link.sign.text == r"\approx":
         return loose.approximation(link, searches[0]) or _unsettled(link, "the approximation is not checked")
     return find_slip(link, searches[0]) or _unsettled(link, _obstacle(scenes[0]))
 

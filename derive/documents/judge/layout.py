@@ -283,7 +283,7 @@ def _break_at(cell: list[Token], at: int, clause: Clause, decimal: str) -> str |
         return "arrow"
     digit_follows = following is not None and following.kind == "digit" and following.gap == TIGHT
     if token.text == "." and token.kind == "sign":
-        return None if digit_follows else "list"
+        return None if digit_follows or (following and following.text in (r"\overline", r"\bar")) else "list"
     if token.text == "," and digit_follows and member and member[-1].kind == "digit":
         digits = next((k for k, t in enumerate(cell[at + 1 :]) if t.kind != "digit"), len(cell) - at - 1)
         return None if decimal == "," or digits == 3 else "list"

@@ -22,7 +22,14 @@ def interpret(
     letters = sorted({part.text for part in parts if part.kind == "sym"} & {"e", "i", "j"} - indices)
     choices = [f"constant {letter}" for letter in letters]
     alone = {part.text for term in terms[1:] for part in term.walk() if part.kind == "sym"} == {"i"}
-    imaginary = alone and "i" in letters and all(term.text != "i" for term in terms) and not indices
+    subscripted = any(part.kind == "sym" and part.args and part.mentions("i") for part in parts)
+    imaginary = (
+        alone
+        and "i" in letters
+        and all(term.text != "i" for term in terms)
+        and not indices
+        and not subscripted
+    )
     constants = (customary_constants(terms) | ({"i"} if imaginary else set())) ^ {
         c[-1] for c in choices if c in flipped
     }
@@ -97,8 +104,15 @@ def slope_variables(sides: Sequence[Term], chain: Sequence[Term]) -> list[Term]:
         variables = variables or [Term("sym", "x")] * constant
         return [variable for variable in variables if all(side.mentions(variable.text) for side in sides)][:1]
     outside = any(term.mentions(part.args[1].text) for part in every for term in chain)
-    nested = any(part.args[0].has("int") for part in own)
-    return variables if outside and not nested and len(variables) < 3 else []
+    linear = sum(map(_count_linear, sides)) == len(own)
+    return variables if outside and linear and len(variables) < 3 else []
+
+
+def _count_linear(term: Term) -> int:
+    """How many indefinite integrals are terms of it. Elsewhere their constants do not drop out."""
+    if term.kind in ("add", "neg", "mul", "div"):
+        return sum(map(_count_linear, term.args[:1] if term.kind == "div" else term.args))
+    return _is_indefinite(term)
 
 
 def _is_indefinite(term: Term) -> bool:

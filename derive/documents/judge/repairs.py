@@ -231,6 +231,20 @@ def find_edit(
     return None
 
 
+def canonical(term: Term) -> Term:
+    """In a fixed order, and without what an edit leaves behind: factors and exponents of one, terms of zero."""
+    if term.kind == "sym":
+        return term
+    args = [canonical(argument) for argument in term.args]
+    if term.kind in ("mul", "add"):
+        args = [part for arg in args for part in (arg.args if arg.kind == term.kind else [arg])]
+        args = sorted((part for part in args if part != (ONE if term.kind == "mul" else ZERO)), key=repr)
+    trivial = (
+        len(args) == 1 if term.kind in ("mul", "add") else term.kind in ("pow", "div") and args[1] == ONE
+    )
+    return args[0] if trivial else term.with_args(args)
+
+
 def describe(edit: Edit, source: str, side: Term) -> str:
     """The fix, on the smallest stretch of the source that shows it."""
     old, start = edit.old, edit.old.start

@@ -42,6 +42,10 @@ class Scene:
     def units(self) -> list[Term]:
         return list(dict.fromkeys(filter(units.is_unit, self.parts)))
 
+    @cached_property
+    def both_have_units(self) -> bool:
+        return all(any(map(units.is_unit, side.walk())) for side in (self.left, self.right))
+
     def _terms(self, definitions: Definitions) -> list[Term]:
         return [self.left, self.right, *(definition.body for definition in definitions)]
 
@@ -90,8 +94,7 @@ class Scene:
             complex=any(part.kind == "const" and part.text == "i" for part in parts),
             formal=any(map(is_formal, terms)),
         )
-        both = all(any(map(units.is_unit, side.walk())) for side in (self.left, self.right))
-        for counting in units.ways_to_count(terms, both):
+        for counting in units.ways_to_count(terms, self.both_have_units):
             for random in self._random(terms):
                 yield replace(base, definitions=definitions + counting, random=random)
         if any(
@@ -172,7 +175,7 @@ class Scene:
             return None
         setting = trial.setting
         if not setting.formal and any(map(is_formal, self._terms(setting.definitions))):
-            verdict = Trial(setting, Effort(3 * 10**5), digits=32).checked_verdict(self.left, self.right)
+            verdict = Trial(setting, Effort(3 * 10**5), digits=34).checked_verdict(self.left, self.right)
         elif setting.independent:
             return replace(verdict, reason=f"{verdict.reason}, if the random variables are independent")
         elif setting.symmetric:

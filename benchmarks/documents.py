@@ -1,0 +1,198 @@
+"""What `derive check` finds in real pages, what it misses, and how its time grows.
+
+Usage: python benchmarks/documents.py SETS/proofs [--every N] [--list]
+       python benchmarks/documents.py FILE...     [--list]
+
+With `--every N`, one page in N is read. `--list` names each refutation and each slip that was missed.
+"""
+
+import argparse
+import json
+import random
+import re
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from derive.documents.judge import judge_document
+from derive.documents.judge.chains import decimal_mark, is_claim, read_chains
+from derive.documents.judge.context import Gatherer
+from derive.documents.judge.decide import decide_chain
+from derive.documents.judge.facts import is_unknown, quantities
+from derive.documents.scan import scan_bytes, scan_file
+
+VERDICTS = ("proved", "confirmed", "approximate", "refuted")
+WORKERS = 2
+SLIPS = {
+    "sign": (r"(?<=[\w)}\]] )[+-](?= )|(?<=[\w)}])[+-](?=[\w\\(])", lambda old: "-" if old == "+" else "+"),
+    "factor": (
+        r"(?<![\w^_{.(])[2-9](?![\d.])|(?<=\\frac\{1\}\{)[2-9](?=\})|(?<=\\frac\{)\d(?=\})",
+        lambda n: str(int(n) + 1),
+    ),
+    "exponent": (r"(?<=\^)[2-8]|(?<=\^\{)[2-8](?=\})", lambda n: str(int(n) + 1)),
+}
+SCRIPTS = re.compile(r"_\{[^{}]*\}|\\(?:eqref|label|text|hphantom)\{[^{}]*\}")
+
+
+def links_of(formulas):
+    """Each link that claims something, with the place of its sign."""
+    for chain in read_chains(formulas, decimal_mark(formulas), frozenset())[0]:
+        for k, sign in enumerate(chain.signs):
+            if is_claim(sign):
+                yield chain, k, formulas[chain.formulas[k]].places[sign.start]
+
+
+def is_plain(chain, k):
+    """An `=` after the first of its chain, between sides that have no unknown function or operator.
+
+    Neither side may be a bare symbol, which names something. Links that could not be read count as plain
+    unless they show set notation, dots, or a function or operator that has no value.
+    """
+    sides = chain.members[k : k + 2]
+    if k == 0 or chain.signs[k].text != "=":
+        return False
+    if any(side.term is None for side in sides):
+        opaque = r"\\(?:big)?c[au]p|\\emptyset|\\setminus|dots|\\(?:mathrm|mathcal|operatorname)\*?\{(?![dT]\})|[pfF]\("
+        return not any(re.search(opaque, side.latex) for side in sides)
+    parts = [part for side in sides for part in side.term.walk()]
+    named = any(side.term.kind == "sym" for side in sides)
+    return not named and not any(is_unknown(part) or part.text == "..." for part in parts)
+
+
+def survey(path):
+    formulas = scan_file(path).formulas
+    findings = {finding.place: finding for finding in judge_document(formulas)}
+    return formulas, [(chain, k, findings[place]) for chain, k, place in links_of(formulas)]
+
+
+def plant(formulas, chain, k, kind, generator):
+    """The formulas with one slip in the right side of a link; None if it has no place for that kind."""
+    member, number = chain.members[k + 1], chain.formulas[k]
+    start, pattern, change = member.tokens[0].start, *SLIPS[kind]
+    text = SCRIPTS.sub(lambda found: "_" * len(found.group()), member.latex)
+    sites = list(re.finditer(pattern, text))
+    if not sites or member.source != formulas[number].latex:
+        return None
+    site = generator.choice(sites)
+    latex = member.source[: start + site.start()] + change(site.group()) + member.source[start + site.end() :]
+    return [*formulas[:number], replace(formulas[number], latex=latex), *formulas[number + 1 :]]
+
+
+def status_of(formulas, index, k):
+    """Of one link. Judging the whole document again for each slip would take too long."""
+    chains = read_chains(formulas, decimal_mark(formulas), frozenset())[0]
+    chain, context = next(task for task in Gatherer(chains, formulas) if task[0].index == index)
+    return decide_chain(chain, context, 30)[k]
+
+
+def planted(surveys, count):
+    generator = random.Random(1)
+    held = [
+        (formulas, chain, k, finding)
+        for formulas, links in surveys
+        for chain, k, finding in links
+        if finding.status in VERDICTS[:2] and chain.signs[k].text == "="
+    ]
+    generator.shuffle(held)
+    trials = []
+    for formulas, chain, k, finding in held:
+        kind = list(SLIPS)[len(trials) % len(SLIPS)]
+        if len(trials) < count and (edited := plant(formulas, chain, k, kind, generator)):
+            outcome = status_of(edited, chain.index, k)
+            left, right = (member.latex for member in chain.members[k : k + 2])
+            slip = edited[chain.formulas[k]].latex[chain.members[k + 1].tokens[0].start :][: len(right)]
+            trials.append((finding, replace(finding, status=outcome.status, latex=f"{left} = {slip}")))
+    return trials
+
+
+def errata(folder):
+    found = clean = 0
+    entries = [
+        json.loads(line) for line in (folder / "errata.jsonl").read_text(encoding="utf-8").splitlines()
+    ]
+    for entry in entries:
+        lines = (folder / "errata" / entry["file"]).read_text(encoding="utf-8").split("\n")
+        corrected = [*lines[: entry["line"] - 1], entry["corrected"], *lines[entry["line"] :]]
+        before, after = (
+            any(
+                finding.status == "refuted" and finding.place.line == entry["line"]
+                for finding in judge_document(scan_bytes("\n".join(text).encode(), entry["file"]).formulas)
+            )
+            for text in (lines, corrected)
+        )
+        found, clean = found + before, clean + (not after)
+    return f"{found} of {len(entries)}", f"{clean} of {len(entries)}"
+
+
+def timed(paths, links_wanted):
+    """Wall time for one paper made of pages, repeated as needed."""
+    text, links = "", 0
+    for path, count in paths * 50:
+        if links < links_wanted:
+            text, links = (
+                text + "\n\n# Next\n\n" + path.read_text(encoding="utf-8").split("---")[-1],
+                links + count,
+            )
+    start = time.perf_counter()
+    findings = judge_document(scan_bytes(text.encode(), "paper.md").formulas, workers=WORKERS)
+    return f"{len(findings)} links in {time.perf_counter() - start:.1f} s"
+
+
+def share(part, whole):
+    return f"{part} of {whole} ({100 * part / max(whole, 1):.1f}%)"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("paths", nargs="+", type=Path)
+    parser.add_argument("--every", type=int, default=1)
+    parser.add_argument("--slips", type=int, default=150)
+    parser.add_argument("--list", action="store_true")
+    parser.add_argument("--untimed", action="store_true")
+    options = parser.parse_args()
+    folder = options.paths[0] if options.paths[0].is_dir() else None
+    paths = sorted((folder / "pages").glob("*.md"))[:: options.every] if folder else options.paths
+    with ThreadPoolExecutor(WORKERS) as pool:
+        surveys = list(pool.map(survey, paths))
+    links = [link for _, found in surveys for link in found]
+    plain = [(chain, k, finding) for chain, k, finding in links if is_plain(chain, k)]
+    alike = [
+        finding
+        for chain, k, finding in plain
+        if all(side.term for side in chain.members[k : k + 2])
+        and quantities(chain.members[k].term) == quantities(chain.members[k + 1].term)
+    ]
+    counts = Counter(finding.status for _, _, finding in links)
+    rows = {"Files": len(paths), "Links": len(links)}
+    rows |= {f"... {status}": counts[status] for status in (*VERDICTS, "stated", "undecided", "unread")}
+    rows["Plain links with a verdict"] = share(sum(f.status in VERDICTS for _, _, f in plain), len(plain))
+    rows["... with the same symbols on both sides"] = share(
+        sum(f.status in VERDICTS for f in alike), len(alike)
+    )
+    slips = planted(surveys, options.slips)
+    for name, chosen in (
+        ("Slips planted in a proved link, refuted there", [s for s in slips if s[0].status == "proved"]),
+        ("... in a confirmed link", [s for s in slips if s[0].status == "confirmed"]),
+    ):
+        rows[name] = share(sum(after.status == "refuted" for _, after in chosen), len(chosen))
+    if folder:
+        rows["Errata refuted at their line"], rows["Corrected lines not refuted"] = errata(folder)
+    if folder and not options.untimed:
+        sized = [(path, len(found)) for path, (_, found) in zip(paths, surveys, strict=True)]
+        rows["One paper"], rows["Ten times the paper"] = timed(sized, 300), timed(sized, 3000)
+    print("| Measure | Result |\n|---|---|")
+    print("\n".join(f"| {name} | {value} |" for name, value in rows.items()))
+    if options.list:
+        listed = [("refuted", f) for _, _, f in links if f.status == "refuted"]
+        listed += [(f"missed, was {was.status}", after) for was, after in slips if after.status != "refuted"]
+        listed += [("plain", f) for _, _, f in plain if f.status not in VERDICTS]
+        for why, finding in listed:
+            print(
+                f"{Path(finding.place.file).name}:{finding.place.line}: {why}: {finding.status}: {' '.join(finding.latex.split())}"
+            )
+
+
+if __name__ == "__main__":
+    main()

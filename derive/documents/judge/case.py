@@ -1,0 +1,92 @@
+"""A link that fails under one set of premises: what is known of it, and how its refutation is worded."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from derive.checker.models.trial import Trial
+from derive.checker.verdict import Repair, Verdict
+from derive.documents.judge.facts import Fact, quantities
+from derive.documents.judge.link import Link, Outcome, outcome_of
+from derive.documents.judge.premises import Premises, Search
+from derive.documents.judge.repairs import Edit, describe, find_edit
+from derive.documents.judge.scene import Scene
+from derive.terms import ZERO, Term
+
+_SHOWN = 10  # values of a counterexample
+
+
+@dataclass(frozen=True)
+class Case:
+    link: Link
+    scene: Scene
+    state: Premises
+
+    @property
+    def sides(self) -> tuple[Term, Term]:
+        return self.scene.left, self.scene.right
+
+    @cached_property
+    def premises(self) -> list[Fact]:
+        """Those that the author wrote down."""
+        return [fact for fact in self.state.facts if not fact.note]
+
+    @property
+    def divides_zero(self) -> bool:
+        """What is set to zero may be divided through."""
+        return self.link.chain.lead.sets_to_zero or ZERO in self.link.chain.terms
+
+    def is_step(self, *, repairable: bool) -> bool:
+        """Whether the equation follows on from the one before, rather than standing beside it in a system."""
+        chain, left, previous = self.link.chain, self.scene.left, self.premises[0].left
+        if chain.opener != "row" or chain.lead.concludes or (left.kind == "sym" and previous.kind != "sym"):
+            return True
+        if self.state.is_closed:  # in one unknown, some edit always exists
+            return self._follows_working() or self.is_solved_next()
+        return repairable and (previous != left or len(self.state.left) > 1)
+
+    def _follows(self, fact: Fact, premises: list[Fact]) -> bool:
+        scene = Scene(fact.left, fact.right, self.link.context, self.scene.shapes, self.scene.effort)
+        return scene.settle(()) is None and Search(scene, premises, fact.chain).run(4) is not None
+
+    def _follows_working(self) -> bool:
+        previous = self.premises[0]
+        return self._follows(previous, [f for f in self.link.context.facts if f.chain == previous.chain - 1])
+
+    def is_solved_next(self) -> bool:
+        """An equation that the next one follows from was being solved."""
+        context, own = self.link.context, Fact(*self.sides, self.link.chain.index)
+        if not context.following_is_step or not context.following or context.following[0].names - own.names:
+            return False
+        return context.following[0].is_value or self._follows(context.following[0], [own])
+
+    def edit(self, trial: Trial) -> tuple[int, Edit] | None:
+        """The side to edit, 0 or 1, and how."""
+        left, right = self.sides
+        same = not (trial.setting.formal or self.state.unmatched) and quantities(left) == quantities(right)
+
+        def source(term: Term) -> str:
+            owner = self.link.sides[0 if any(part is term for part in left.walk()) else 1]
+            return owner.source[term.start : term.end]
+
+        for side in (1, 0):
+            if edit := find_edit(trial, self.sides[side], self.sides[1 - side], source, same_symbols=same):
+                return side, edit
+        return None
+
+    def fix(self, side: int, edit: Edit) -> str:
+        return describe(edit, self.link.sides[side].source, self.sides[side])
+
+    def refuted(self, verdict: Verdict, fix: str = "", *, note: str = "", side: int = 1) -> Outcome:
+        return replace(refutation(self.link, verdict, fix, self.state.facts, note), blames_left=side == 0)
+
+
+def refutation(
+    link: Link, verdict: Verdict, fix: str = "", facts: tuple[Fact, ...] = (), note: str = ""
+) -> Outcome:
+    point = {name: value for name, value in (verdict.counterexample or {}).items() if str(name)[0] != "<"}
+    shown = [f"{name}={float(value):g}" for name, value in point.items()]
+    where = f"at {', '.join(shown[:_SHOWN])}{', ...' * (len(shown) > _SHOWN)} " if shown else ""
+    summary = "the two sides differ" if link.sign.text in ("=", r"\approx") else "the inequality is false"
+    refuted = replace(verdict, reason=summary, counterexample=point, repair=Repair(fix) if fix else None)
+    details = (f"{note}{where}{verdict.reason}", fix)
+    return replace(outcome_of(refuted, link, facts), details=tuple(filter(None, details)))
