@@ -158,7 +158,8 @@ def test_a_thin_tube_carries_twice_the_mean(built_in):
     assert float(named(d["tube_series"], epsilon=0.1)) == pytest.approx(factor, abs=1e-4)
 
 
-def test_the_rectangle_agrees_with_finite_elements(built_in):
+def test_the_rectangle_agrees_with_finite_elements(built_in, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # compiling takes far longer than these few elements
     from sectionproperties.analysis import Section
     from sectionproperties.pre.library import rectangular_section
 

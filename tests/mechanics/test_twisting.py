@@ -4,8 +4,6 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from sectionproperties.analysis import Section
-from sectionproperties.pre import Geometry
 from shapely import Polygon
 from sympy import Eq, Rational, pi, sqrt
 
@@ -44,6 +42,11 @@ def polygon(a, b, corners):
 
 def by_elements(outline, holes=()):
     """J, and the largest stress under a unit torque."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("NUMBA_DISABLE_JIT", "1")  # compiling takes far longer than these few elements
+        from sectionproperties.analysis import Section
+        from sectionproperties.pre import Geometry
+
     shape = Polygon(outline, holes)
     section = Section(Geometry(shape).create_mesh(shape.area / 120))
     section.calculate_geometric_properties()

@@ -9,7 +9,7 @@ from sympy import Eq, Integral, cos, pi, sin, sqrt
 
 from derive.errors import DeriveError
 from derive.mechanics.inputs import Names, assumptions, formula, neat
-from derive.mechanics.twisting.outlines import ETA, XI, Outline, ellipse, recognise, triangle
+from derive.mechanics.twisting.outlines import Outline, ellipse, recognise, triangle
 from derive.steps.derivation import Derivation
 from derive.steps.move import propose, variable
 from derive.steps.step import Step
@@ -112,7 +112,7 @@ def _in_own_axes(
         return symbol
 
     x, y = u, v = outline.lhs.args
-    if shape.placed(x, y) != (x, y) or shape.rounding != 0:
+    if shape.placed(x, y) != (x, y) or shape.rounding is not None:
         u, v = names.symbol("u", real=True), names.symbol("v", real=True)
         axes = [
             d.given(Eq(old, new), "the section's own axes")
@@ -142,10 +142,10 @@ def _in_own_axes(
 
 def _standard_triangle(outline: Step, shape: Outline, names: Names) -> Step:
     (u, v), (r,) = outline.lhs.args, shape.sizes
-    if shape.rounding == 0:
+    if shape.rounding is None:
         return outline.rearrange(triangle(u, v, r), why="an equilateral triangle")
     xi, eta = names.symbol("xi", real=True), names.symbol("eta", real=True)
-    rounding, scaled = shape.rounding.xreplace({XI: xi, ETA: eta}), {xi: u / r, eta: v / r}
+    rounding, scaled = shape.rounding(xi, eta), {xi: u / r, eta: v / r}
     return outline.rearrange(triangle(u, v, r) + rounding.xreplace(scaled)).approximate(
         rounding,
         0,

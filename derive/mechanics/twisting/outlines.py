@@ -15,8 +15,8 @@ from derive.steps.domain import Domain
 from derive.steps.moves.pieces import tidied
 from derive.steps.moves.scouting import numbers, scout, signs
 
-ROUNDING = 1e-3  # how far a boundary written in decimals may lie from an equilateral triangle
-XI, ETA = sp.symbols("xi eta", real=True, cls=sp.Dummy)
+_ROUNDING = 1e-3  # how far a boundary written in decimals may lie from an equilateral triangle
+_XI, _ETA = sp.symbols("xi eta", real=True, cls=sp.Dummy)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +29,7 @@ class Outline:
     domain: Domain
     second: sp.Expr | None = None  # a ring's other outline, also -1 at the centre
     second_scale: sp.Expr = sp.S.One
-    rounding: sp.Expr = sp.S.Zero  # what decimals add to a triangle's boundary, in XI = u/r and ETA = v/r
+    rounding: sp.Lambda | None = None  # what decimals add to a triangle's boundary, in u/r and v/r
 
     def placed(self, u: sp.Expr, v: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The caller's x and y at (u, v) in the outline's own axes."""
@@ -157,8 +157,8 @@ def _triangle(cubic: sp.Expr, x: sp.Symbol, y: sp.Symbol, rounded: bool) -> Outl
 
 def _departure(outline: Outline, x: sp.Symbol, y: sp.Symbol) -> sp.Expr:
     (r,) = outline.sizes
-    moved = outline.boundary.xreplace(dict(zip((x, y), outline.placed(r * XI, r * ETA), strict=True)))
-    return moved - triangle(XI, ETA, 1)
+    moved = outline.boundary.xreplace(dict(zip((x, y), outline.placed(r * _XI, r * _ETA), strict=True)))
+    return moved - triangle(_XI, _ETA, 1)
 
 
 def _nearest_triangle(outline: Outline, x: sp.Symbol, y: sp.Symbol) -> Outline | None:
@@ -170,11 +170,13 @@ def _nearest_triangle(outline: Outline, x: sp.Symbol, y: sp.Symbol) -> Outline |
     turn = outline.turn if half == 0 else ((1 - half**2) / (1 + half**2), 2 * half / (1 + half**2))
     outline = replace(outline, turn=turn, sizes=(formula(outline.sizes[0].evalf(), "the size"),))
     terms = [
-        (powers, sp.cancel(weight)) for powers, weight in sp.Poly(_departure(outline, x, y), XI, ETA).terms()
+        (powers, sp.cancel(weight))
+        for powers, weight in sp.Poly(_departure(outline, x, y), _XI, _ETA).terms()
     ]
-    if any(weight.free_symbols or abs(weight) > ROUNDING for _, weight in terms):
+    if any(weight.free_symbols or abs(weight) > _ROUNDING for _, weight in terms):
         return None
-    return replace(outline, rounding=sp.Add(*(weight * XI**i * ETA**j for (i, j), weight in terms)))
+    added = sp.Add(*(weight * _XI**i * _ETA**j for (i, j), weight in terms))
+    return replace(outline, rounding=None if added == 0 else sp.Lambda((_XI, _ETA), added))
 
 
 def _crossing(first: sp.Expr, second: sp.Expr, x: sp.Symbol, y: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:

@@ -21,6 +21,7 @@ from derive.steps.move import (
     inserted,
     nonzero,
     propose,
+    replaced,
     sides,
     with_sides,
 )
@@ -68,12 +69,11 @@ def substitute(line: sp.Rel, sources: Sequence[sp.Basic], domain: Domain) -> Mov
                 inserted(side, found) if found else side for side, found in zip(line.args, parts, strict=True)
             ]
             proposed = [
-                _differentiated(side.subs(found, simultaneous=True))
-                for side, found in zip(line.args, parts, strict=True)
+                _differentiated(replaced(side, found)) for side, found in zip(line.args, parts, strict=True)
             ]
             if proposed == list(line.args) and old != new:
                 raise DeriveError(
-                    f"cannot substitute: {old} occurs in {line} only in the variable of an integral or a sum. "
+                    f"cannot substitute: {old} occurs in {line} only in the variable of an integral or sum. "
                     "Solve the source for a function, such as y(x), or substitute before integrating."
                 )
             checks += same_sides(literal, proposed, domain)
@@ -126,7 +126,7 @@ def at(line: sp.Rel, values: Mapping[sp.Symbol, sp.Expr], domain: Domain) -> Mov
                 f"{symbol} = {value} is outside what was assumed of {symbol}, so the line may not hold"
             )
         conditions += limits
-    proposed = [_differentiated(side.subs(values, simultaneous=True)) for side in line.args]
+    proposed = [_differentiated(replaced(side, dict(values))) for side in line.args]
     if any(side.has(sp.nan, sp.zoo) for side in proposed):
         raise DeriveError(f"{line} is undefined at {dict(values)}; take a limit() there")
     literal = [inserted(side, dict(values)) for side in line.args]

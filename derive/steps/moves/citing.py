@@ -30,10 +30,11 @@ def cite(line: sp.Rel, identity: sp.Eq, name: str, backwards: bool, domain: Doma
     def rewritten(part: sp.Basic) -> sp.Basic:
         if part.func == pattern.func:
             rest = sp.Wild("rest") if pattern.is_Add or pattern.is_Mul else None
-            for shape in [pattern, *([pattern.func(pattern, rest)] if rest else [])]:
+            own = _bound_like(pattern, part)
+            for shape in [own, *([pattern.func(own, rest)] if rest else [])]:
                 match = part.match(shape)
                 if match and set(wilds.values()) <= set(match):
-                    return (result if shape is pattern else pattern.func(result, rest)).xreplace(match)
+                    return (result if shape is own else pattern.func(result, rest)).xreplace(match)
         return part.func(*map(rewritten, part.args)) if part.args else part
 
     proposed = [rewritten(side) for side in line.args]
@@ -43,3 +44,10 @@ def cite(line: sp.Rel, identity: sp.Eq, name: str, backwards: bool, domain: Doma
         )
     check = certified("each side equals what it was", same_sides(line.args, proposed, domain))
     return Move(with_sides(line, *proposed), f"apply {name}", check)
+
+
+def _bound_like(pattern: sp.Basic, part: sp.Basic) -> sp.Basic:
+    """The pattern with the part's own variables of integration or summation."""
+    if not isinstance(pattern, sp.Integral | sp.Sum | sp.Product):
+        return pattern
+    return pattern.xreplace(dict(zip(pattern.variables, part.variables, strict=False)))

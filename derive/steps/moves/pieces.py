@@ -29,7 +29,7 @@ from export.root import Root
 
 _SWITCHES = (sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max)
 _SETTLING_POINTS = 40
-_PROOF_SECONDS = 3
+_PROOF_SECONDS = 6
 _OFF_CENTRE = sp.Rational(37, 79)  # a switch is often 0 in the very middle
 
 

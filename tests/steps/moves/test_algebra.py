@@ -75,3 +75,8 @@ def test_a_named_identity_is_applied_and_its_conditions_are_checked():
 def test_a_misspelt_identity_names_the_nearest():
     with pytest.raises(DeriveError, match="double-angle-sine"):
         given(Eq(z, sin(2 * x)))[0].use("double-angle-sin")
+
+
+def test_an_identity_serves_whatever_the_variable_of_integration_is_called():
+    (line,) = given(Eq(z, Integral(1 / x, (x, a, L))))
+    assert line.use("logarithm-integral").rhs == sp.log(L / a)

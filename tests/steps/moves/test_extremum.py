@@ -94,10 +94,10 @@ def test_refusals(curve, ends, cause):
 
 def test_a_missed_peak_is_caught(monkeypatch):
     ends = [
-        extremum._Candidate(
+        extremum.Candidate(
             extremum.Piece(sp.S.Zero, sp.S.One, x - x**2), sp.S.Zero, [0], "+", value=sp.S.Zero
         )
     ]
-    monkeypatch.setattr(extremum, "_proposal", lambda *_: ([ends[0].piece], ends))
+    monkeypatch.setattr(extremum, "best_candidates", lambda *_: ([ends[0].piece], ends))
     with pytest.raises(DeriveError, match="misses the maximum"):
         line(x - x**2).maximum(x, (0, 1), top)
