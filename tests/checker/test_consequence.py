@@ -171,6 +171,7 @@ FALSE = [
     (Eq(f(5), 3), [Eq(x, 2), Eq(f(x), 3)]),
     (Eq(f(x), g(x)), [Eq(a * f(x), a * g(x))]),
     (Eq(f(n + 2), 2 * f(n)), [Eq(f(n + 1), 2 * f(n))]),
+    (x > 0, [x**y > 1]),
     (sp.false, [x > 0]),
 ]
 CONTRADICTORY = [

@@ -65,7 +65,7 @@ class Theory:
     def known(self) -> System:
         """What is known without the laws' help, the goal being defined."""
         units = [clause[0] for clause in self.facts if len(clause) == 1]
-        return System.of([*units, *definedness(chain(*self.goal, *self.clauses))])
+        return System.of([*units, *definedness(chain(*self.goal, *self.clauses), implied=True)])
 
     def defining(self, function: Function, formula: sp.Lambda) -> "Theory":
         def put(expr: sp.Expr) -> sp.Expr:

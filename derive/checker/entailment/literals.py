@@ -104,19 +104,22 @@ def assumed(symbol: sp.Basic, value: sp.Expr) -> list[Literal]:
     return [Literal("!=", value)] if symbol.is_zero is False else []
 
 
-def definedness(literals: Iterable[Literal]) -> list[Literal]:
-    """What must hold for the sides to have values; real ones, in an inequality."""
-    found = (need for each in literals for side in each[1:] for need in _needs(side, each.ordered))
+def definedness(literals: Iterable[Literal], *, implied: bool = False) -> list[Literal]:
+    """What gives the sides values; real ones, in an inequality.
+
+    With `implied`, only what their having values implies: x**y can be real without x being positive.
+    """
+    found = (need for each in literals for side in each[1:] for need in _needs(side, each.ordered, implied))
     return list(dict.fromkeys(need for need in found if not evident(need)))
 
 
-def _needs(expr: sp.Basic, real: bool) -> Iterator[Literal]:
+def _needs(expr: sp.Basic, real: bool, implied: bool) -> Iterator[Literal]:
     if not isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Function) or isinstance(expr, sp.Piecewise):
         return
     for argument in expr.args:
-        yield from _needs(argument, real)
+        yield from _needs(argument, real, implied)
     first = expr.args[0] if expr.args else sp.S.One
-    if expr.is_Pow and real and not expr.exp.is_integer:
+    if expr.is_Pow and real and not expr.exp.is_integer and (expr.exp.is_number or not implied):
         yield Literal(">=" if expr.exp.is_positive else ">", first)
     elif isinstance(expr, sp.log) and real:
         yield Literal(">", first)

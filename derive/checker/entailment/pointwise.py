@@ -77,7 +77,9 @@ class Problem:
 
     def cases(self, more: Iterable[Literal] = ()) -> list[System]:
         more = list(more)
-        systems = (System.of([*way, *definedness(way), *more]) for way in choices(list(self.premises)))
+        systems = (
+            System.of([*way, *definedness(way, implied=True), *more]) for way in choices(list(self.premises))
+        )
         found = list(islice(chain.from_iterable(map(cases, systems)), MAX_CASES + 1))
         if len(found) > MAX_CASES:
             raise Unsupported(f"there are more than {MAX_CASES} cases")
