@@ -1,6 +1,6 @@
 """What the paper on wire ropes prints.
 
-Its μ is the elongation of a length l, which is 1 here. Its determinants leave out the load, so P is 1 in them.
+Its μ is the elongation of a length l, which is 1 here. Its determinants leave out the load, so there P is 1.
 """
 
 import sympy as sp
@@ -120,7 +120,7 @@ _SIX = (
         "A = −0.069 fE",
         Figure("-0.069", f * E),
         "six_A",
-        note="The digits are those of (162), where the scan shows them whole. The text's own factors give −0.067",
+        note="The digits are read from (162). The text's own factors give −0.067",
     ),
     _read("6.core", "(162)", "Z = 1.025", Figure("1.025"), "six_Z0"),
     _read("6.layer", "(163)", "Z₁ = 0.995", Figure("0.995"), "six_Z1"),

@@ -106,6 +106,12 @@ def test_poeschls_formula_is_the_centric_one_near_the_critical_load(column):
     assert value(column["poeschl"], 1.0001) == pytest.approx(value(column["centric_exact"], 1.0001), rel=1e-3)
 
 
+@pytest.mark.parametrize("name", ["centric", "poeschl"])
+def test_the_centric_formulas_err_most_at_the_heaviest_load(column, name):
+    error = value(column[name], 1.2) / shot(1.2, 0, 0.65) - 1
+    assert error <= column[f"{name}_bound"].rhs <= 1.011 * error
+
+
 def test_each_certified_bound_is_just_above_the_sampled_error(column):
     x, a = np.linspace(0, 21 * np.pi**2 / 800, 99), np.linspace(0, 27 * np.pi**2 / 2000, 99)
     angle = np.pi / 2 * (1 - np.sqrt(np.linspace(0.9, 1.2, 98)[:, None] * (1 - a)))
@@ -131,9 +137,9 @@ def test_the_cubic_carries_the_texts_ranges(column):
 def test_all_53_equations_are_recorded_and_all_that_can_be_read_hold(column):
     assert {entry.place for entry in TEXT.entries} >= {f"({number})" for number in range(1, 54)}
     verdicts = {entry.id: compare(TEXT, entry, column).verdict for entry in TEXT.entries}
-    assert {
-        name: verdict for name, verdict in verdicts.items() if verdict not in ("holds", "illegible")
-    } == {}
+    assert {name: verdict for name, verdict in verdicts.items() if verdict not in ("holds", "illegible")} == {
+        "column.centric.error": "approximate"
+    }
 
 
 def test_a_changed_premise_no_longer_fits_the_print(monkeypatch):

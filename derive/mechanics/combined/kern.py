@@ -19,7 +19,7 @@ _MOMENTS = {"A": (0, 0), "Q_y": (1, 0), "Q_z": (0, 1), "Q_yy": (2, 0), "Q_yz": (
 def kern(vertices: Any) -> Derivation:
     """The kern of a polygon, convex or not, whose vertices (y, z) are listed in order, either way round.
 
-    "vertices" is an n x 2 matrix about the centroid, with a row for each edge of the convex hull, anticlockwise.
+    "vertices" is a matrix about the centroid: a row for each edge of the convex hull, anticlockwise.
     "A", "y_c" and "z_c" are the area and the centroid. Symbols with no sign of their own count as positive.
 
     >>> kern([(0, 0), (6, 0), (6, 12), (0, 12)])["vertices"].rhs.tolist()

@@ -32,7 +32,7 @@ def outline_of(vertices: Any) -> Outline:
     """With symbols, every choice of them that makes a simple polygon must give the same hull."""
     points = _points(vertices)
     symbols = sorted(sp.Tuple(*points).free_symbols, key=str)
-    shapes: dict[tuple[int, ...], Mapping[sp.Symbol, sp.Expr]] = {}
+    shapes: dict[tuple[int, ...], dict[sp.Symbol, sp.Expr]] = {}
     faults = []
     for values in _trials(symbols):
         try:
@@ -42,7 +42,7 @@ def outline_of(vertices: Any) -> Outline:
     if not shapes:
         raise faults[0]
     if len(shapes) > 1:
-        first, second = (dict(values) for values in list(shapes.values())[:2])
+        first, second = list(shapes.values())[:2]
         raise DeriveError(
             f"the polygon has one convex hull at {first} and another at {second}. "
             "Write each larger size as a smaller one plus a positive symbol, as b = t + c."
@@ -153,7 +153,7 @@ def _windings_along(y: float, edges: Sequence[tuple[_Spot, _Spot]], noise: float
 def _provisos(
     corners: Sequence[Point], hull: Sequence[Point], values: Mapping[sp.Symbol, sp.Expr]
 ) -> list[sp.Expr]:
-    """The factors, signed as at `values`, that keep every corner on the inner side of every edge of the hull."""
+    """The factors, signed as at `values`, that keep every corner inside the hull."""
     found = []
     for a, b in pairwise([*hull, hull[0]]):
         for corner in corners:

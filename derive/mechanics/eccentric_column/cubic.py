@@ -1,4 +1,4 @@
-"""The text's chain of approximations, each with its certified error, from the elliptic integral to a cubic."""
+"""The text's approximations, each with its certified error, from the elliptic integral to a cubic."""
 
 import sympy as sp
 from sympy import Eq, Rational, cos, cot, pi, sin, sqrt, tan

@@ -97,7 +97,7 @@ def exact_deflection(d: Derivation) -> None:
 
 
 def _bracket() -> tuple[sp.Expr, sp.Expr]:
-    """From half of what a circular arc of the least curvature deflects, to the length or the end turned over."""
+    """From below what the end moment alone would give, up to the length or the end turned right over."""
     turned_over = sqrt(Theta**2 + 16 * _NEARLY_ONE / (pi**2 * m)) - Theta
     return m * Theta / 4, sp.Min(1, turned_over)
 

@@ -25,15 +25,22 @@ def centric(d: Derivation) -> None:
             where={t: excess},
             why="Poeschl's formula: m is 1 in the denominator",
         )
-    heaviest = {m: LARGEST[m]}
-    exact = d["centric_exact"].at(heaviest)
-    d["centric_error"] = _error(d, d["centric"].at(heaviest), exact, "epsilon_c", "the centric formula")
-    d["poeschl_error"] = _error(d, d["poeschl"].at(heaviest), exact, "epsilon_P", "Poeschl's formula")
-    ratio = Eq(
-        number(d, "r", "the centric formula's error over Poeschl's"),
-        d["centric_error"].lhs / d["poeschl_error"].lhs,
-    )
-    d["error_ratio"] = d.given(ratio, "which is closer").substitute(d["centric_error"], d["poeschl_error"])
+    _against_the_exact_curve(d)
+
+
+def _against_the_exact_curve(d: Derivation) -> None:
+    curve, loads = d["centric_exact"], {m: (Rational(101, 100), LARGEST[m])}
+    heaviest = _as_exact(d, curve.at(m, LARGEST[m]))
+    errors = []
+    for name, mark, formula in (
+        ("centric", "c", "the centric formula"),
+        ("poeschl", "P", "Poeschl's formula"),
+    ):
+        in_place = curve.approximate(curve.rhs, d[name].rhs, loads, why=f"{formula} for the exact curve")
+        d[f"{name}_bound"] = in_place.error_bound(number(d, f"B_{mark}", f"relative error of {formula}"))
+        errors.append(_error(d, d[name].at(m, LARGEST[m]), heaviest, f"epsilon_{mark}", formula))
+    ratio = Eq(number(d, "r", "the centric formula's error over Poeschl's"), errors[0].lhs / errors[1].lhs)
+    d["error_ratio"] = d.given(ratio, "which is closer, at the heaviest load").substitute(*errors)
 
 
 def largest_deflection(d: Derivation) -> None:
@@ -56,9 +63,8 @@ def critical(d: Derivation) -> None:
     d["critical"] = d["u"].solve(vartheta).substitute(d["critical_arm"])
     d["critical_example"] = d["critical"].at(Theta, LARGEST[Theta])
     d["critical_example_exact"] = d["exact"].at({m: 1, Theta: LARGEST[Theta]})
-    d["critical_error"] = _error(
-        d, d["critical_example"], d["critical_example_exact"], "epsilon_k", "the formula at the critical load"
-    )
+    exact = _as_exact(d, d["critical_example_exact"])
+    d["critical_error"] = _error(d, d["critical_example"], exact, "epsilon_k", "the formula at P_k")
 
 
 def small_eccentricity(d: Derivation) -> None:
@@ -74,7 +80,10 @@ def small_eccentricity(d: Derivation) -> None:
     )
 
 
-def _error(d: Derivation, approximate: Step, exact: Step, name: str, what: str) -> Step:
-    true = exact.called(number(d, "vartheta_e", "the exact deflection, over length"))
-    error = Eq(number(d, name, f"relative error of {what}"), vartheta / true.lhs - 1)
-    return d.given(error, f"the error of {what}").substitute(approximate, true)
+def _as_exact(d: Derivation, deflection: Step) -> Step:
+    return deflection.called(number(d, "vartheta_e", "the exact deflection, over length"))
+
+
+def _error(d: Derivation, approximate: Step, exact: Step, name: str, formula: str) -> Step:
+    error = Eq(number(d, name, f"relative error of {formula}"), vartheta / exact.lhs - 1)
+    return d.given(error, f"the error of {formula}").substitute(approximate, exact)

@@ -8,8 +8,8 @@ from derive.steps.derivation import Derivation
 def column() -> Derivation:
     """The deflection of a column, clamped at its foot, under an eccentric load at its free end.
 
-    "exact" (a `Root`) and "cubic" give delta/l in m = P/P_k and Theta = e/l. "exact" has a value until the free
-    end has turned right over, as it has not for m <= 2 with Theta <= 0.3. "cubic" has one for m > 1/4.
+    "exact" (a `Root`) and "cubic" give delta/l in m = P/P_k and Theta = e/l. "cubic" has a value for
+    m > 1/4. "exact" has one until the free end turns right over, which it does not for m <= 2, Theta <= 0.3.
     """
     d = Derivation("Deflection of an eccentric column near its critical load")
     describe_symbols(d)

@@ -18,8 +18,8 @@ P = sp.Symbol("P", positive=True)
 def rope(core: Any, layers: Any, *, m: Any) -> Derivation:
     """The force in each wire of a rope that cannot untwist, under a load P.
 
-    `core` is (diameter, E), and `layers` lists (count, diameter, E, lay_angle) from the inside out, with angles
-    in radians. `m` is Poisson's number, one over Poisson's ratio; `oo` means that the wires do not narrow.
+    `core` is (diameter, E), and `layers` lists (count, diameter, E, lay_angle) from the inside out. Angles
+    are in radians. `m` is Poisson's number, one over Poisson's ratio; with `oo` the wires do not narrow.
     The results are "S0" for the core, "S1", ... for one wire of each layer, and the rope's "strain".
 
     >>> strand = rope((1, 1), [(6, 1, 1, 0)], m=sp.oo)

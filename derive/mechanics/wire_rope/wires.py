@@ -51,7 +51,7 @@ def _fields(given: Any, whose: str, names: Sequence[str]) -> tuple[sp.Expr, ...]
         if name == "lay_angle":
             if value.is_number and not abs(value) < sp.pi / 2:
                 raise DeriveError(
-                    f"the lay_angle of {whose} is {typed}; give it in radians from the rope's axis, below pi/2"
+                    f"the lay_angle of {whose} is {typed}; give radians from the rope's axis, below pi/2"
                 )
         elif value.is_positive is False:
             raise DeriveError(f"the {name} of {whose} must be positive, not {typed}")

@@ -28,7 +28,7 @@ def limit(line: sp.Basic, x: sp.Symbol, point: sp.Expr, side: str, domain: Domai
     value = propose(f"find the limit of {rhs}", limit_of, rhs, x, point, side)
     if value.has(sp.AccumBounds, sp.nan, sp.zoo, sp.Limit):
         raise DeriveError(
-            f"SymPy finds no limit of {rhs} at {x} = {point}, only {value}. Try one side, with side='+' or '-'."
+            f"SymPy finds no limit of {rhs} at {x} = {point}, only {value}. Try side='+' or side='-'."
         )
     check = verify(sp.Limit(rhs, x, point, side), value, domain=without(x, domain))
     return Move(

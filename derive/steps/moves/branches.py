@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import sympy as sp
 
 from derive.checker.consequence import follows
-from derive.checker.verdict import Status
+from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import holds
@@ -63,6 +63,15 @@ def choose_branch(
     return root, [*chosen, *(sp.Not(sp.And(*found)) for found in open_tests)]
 
 
+def at_many_points(inequality: sp.Basic, domain: Domain) -> Verdict:
+    """Proved if that is quick, or else confirmed. The long second try is for a busy machine."""
+    for seconds in (2, 20):
+        verdict = follows(inequality, [], domain=domain, timeout=seconds, repair=False, confirm=True)
+        if verdict.status is not Status.UNDECIDED:
+            break
+    return verdict
+
+
 def each_against_the_rest(roots: Sequence[sp.Expr]) -> dict[sp.Expr, list[sp.Expr]]:
     return {root: [other for other in roots if other != root] for root in roots}
 
@@ -78,7 +87,7 @@ def without(x: sp.Expr, domain: Domain) -> Domain:
 
 def _ambiguity(roots: Sequence[sp.Expr], unknown: sp.Expr, where: sp.Basic | None, keyword: str) -> str:
     if where is None:
-        return f"{unknown} may be any of {list(roots)}. Choose one with {keyword}=, such as {keyword}={unknown} > 0."
+        return f"{unknown} may be any of {list(roots)}. Choose one, as with {keyword}={unknown} > 0."
     return (
         f"{where} does not single out one of {list(roots)} everywhere. "
         f"Change {keyword}=, or narrow the other symbols with assume()."

@@ -10,8 +10,9 @@ from derive.checker.identity import verify
 from derive.checker.verdict import Verdict
 from derive.steps.domain import Domain
 from derive.steps.move import equation, holds
+from derive.steps.moves.branches import at_many_points
 
-_PROBE_SECONDS = 6  # a probe that fails only leads to a longer formula, or to the slower route
+_PROBE_SECONDS = 10  # a probe that fails only leads to a longer formula, or to the slower route
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,8 +59,7 @@ class Cubic:
         both = [test.xreplace({x: one}) for one in pair for test in (equation(general.at(x), 0), *wanted)]
         unique = follows(equation(*pair), both, timeout=_PROBE_SECONDS, repair=False)
         for root in general.real_roots({}) if holds(unique) else ():
-            tests = (test.xreplace({x: root}) for test in wanted)
-            fits = [follows(test, [], timeout=_PROBE_SECONDS, repair=False, confirm=True) for test in tests]
+            fits = [at_many_points(test.xreplace({x: root}), {}) for test in wanted]
             if all(map(holds, fits)):
                 checks = [unique, *fits, verify(general.at(root), 0)]
                 return root.xreplace({general.p: self.p, general.q: self.q}), checks

@@ -1,4 +1,4 @@
-"""Proposes limits and series, also of what SymPy cannot expand: a `Root`, and an incomplete elliptic integral."""
+"""Proposes limits and series, also of what SymPy cannot expand: a `Root`, and elliptic integrals."""
 
 from functools import cache
 

@@ -38,7 +38,7 @@ def solve_ode(
     for place, value in where.items():
         if not place.has(function.func) or x in (place - value).free_symbols:
             raise DeriveError(
-                f"the condition {place} = {value} must fix {function.func} or a derivative at one value of {x}, "
+                f"the condition {place} = {value} must hold at one value of {x}, "
                 f"as in {{{function.func}(0): 1, {function}.diff({x}).subs({x}, 0): 0}}"
             )
     found, constants = propose(f"solve {line}", _solutions, lhs - rhs, function, dict(where))
@@ -74,7 +74,7 @@ def _completeness(solution: _Solution, domain: Domain) -> list[Verdict]:
 def _solutions(
     residual: sp.Expr, function: sp.Expr, where: dict[sp.Expr, sp.Expr]
 ) -> tuple[list[_Solution], list[sp.Expr]]:
-    """The solutions that meet the conditions; and, where there are none to meet, the constant ones left out."""
+    """The solutions that meet the conditions; with no conditions, also the constant ones left out."""
     residual = residual.doit()
     order = sp.ode_order(residual, function)
     if not order:

@@ -11,7 +11,7 @@ def factors_and_roots(
     polynomial: sp.Expr, x: sp.Symbol, real: bool
 ) -> tuple[sp.Expr, list[sp.Expr], Cubic | None]:
     """The polynomial as a product, its roots, and a cubic factor whose roots are better kept real."""
-    product, roots, cubic = sp.Poly(polynomial, x).LC(), [], None
+    product, roots, cubic = sp.Poly(polynomial, x).LC(), list[sp.Expr](), None
     for part in sp.Mul.make_args(factored_through_roots(polynomial, x)):
         base, power = part.as_base_exp()
         if not base.has(x):
@@ -30,7 +30,7 @@ def factors_and_roots(
 
 
 def factored_through_roots(expr: sp.Expr, *kept: sp.Symbol) -> sp.Expr:
-    """`sympy.factor`, told that a positive m is the square of sqrt(m): 2*m**(3/2) - m is m*(2*sqrt(m) - 1)."""
+    """`sympy.factor`, knowing a positive m as the square of sqrt(m): 2*m**(3/2) - m is m*(2*sqrt(m) - 1)."""
     degrees: dict[sp.Symbol, int] = {}
     for power in expr.atoms(sp.Pow):
         if (

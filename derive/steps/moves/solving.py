@@ -11,11 +11,18 @@ from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import Move, divisors, equation, holds, inserted, nonzero, propose, sides
-from derive.steps.moves.branches import choose_branch, each_against_the_rest, limits_of, without
+from derive.steps.moves.branches import (
+    at_many_points,
+    choose_branch,
+    each_against_the_rest,
+    limits_of,
+    without,
+)
 from derive.steps.moves.polynomials import factored_through_roots, factors_and_roots
 from export.root import Root
 
 _BINDERS = (sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit, Root)
+_DIGITS = 30  # roots that agree to more digits than these count as one
 
 
 def solve(line: sp.Basic, unknown: sp.Expr, where: sp.Basic | None, domain: Domain) -> Move:
@@ -44,7 +51,7 @@ class _Problem:
         self.lhs, self.rhs = (self._in_x(side) for side in sides(line, "solve"))
         if self.x not in (self.lhs - self.rhs).free_symbols:
             raise DeriveError(
-                f"cannot solve: {unknown} does not occur in {line}, or cancels; check its name and its assumptions"
+                f"cannot solve: {unknown} does not occur in {line}, or cancels; check its assumptions"
             )
         self.numerator, self.denominator = sp.together(self.lhs - self.rhs).as_numer_denom()
         self.others = without(self.x, domain)
@@ -174,12 +181,20 @@ def bracket_root(
                 f"the sides of {line} do not cross between {low} and {high}; choose another bracket"
             )
         conditions.append(crossing)
-    if root.is_number and propose(f"evaluate {root}", root.evalf) is sp.nan:
-        raise DeriveError(f"{line} has a pole, a jump or a gap in the bracket, and no root there")
-
     # Left of the root the residual keeps the sign of the lower end, and right of it that of the upper end.
-    one_side = sp.Ge(residual * (unknown - root) * (at_high - at_low), 0, evaluate=False)
-    only = follows(one_side, [], domain={**others, unknown: bracket}, repair=False, confirm=True)
+    place, rise = root, at_high - at_low
+    if (
+        root.is_number
+    ):  # a decimal in its place, since SymPy would find the root anew for each question of sign
+        decimal = propose(f"evaluate {root}", root.evalf, _DIGITS + 5)
+        if decimal is sp.nan:
+            raise DeriveError(f"{line} has a pole, a jump or a gap in the bracket, and no root there")
+        place = sp.Rational(str(decimal))
+    one_side = sp.Ge(residual * (unknown - place) * rise, 0, evaluate=False)
+    if root.is_number:
+        one_side |= sp.Le((unknown - place) ** 2, (place / 10**_DIGITS) ** 2, evaluate=False)
+    claim = one_side if holds(crosses) else sp.Or(crossing.negated, one_side)
+    only = at_many_points(claim, {**others, unknown: bracket})
     if only.status is Status.REFUTED:
         raise DeriveError(f"the sides of {line} cross more than once in the bracket; narrow it")
     check = certified("the sides cross there, and nowhere else in the bracket", [only], conditions)
