@@ -1,5 +1,6 @@
 """A root in a bracket, as a SymPy expression."""
 
+from functools import lru_cache
 from typing import Any
 
 import mpmath
@@ -79,19 +80,30 @@ class Root(sp.Expr):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> sp.Expr | None:
         if self.free_symbols:
             return None
-        digits = mpmath.libmp.prec_to_dps(prec) + 15
-        with mpmath.workdps(digits):
-
-            def residual(at: mpmath.mpf) -> mpmath.mpf:
-                value = self.expr.subs(self.unknown, sp.Float(at, digits)).evalf(digits)
-                return mpmath.mpf(value) if value.is_Float or value.is_zero else mpmath.nan
-
-            root = _narrow(residual, *(mpmath.mpf(end.evalf(digits)) for end in self.bracket), prec + 8)
-            return sp.nan if mpmath.isnan(root) else sp.Float(root, precision=prec)
+        # SymPy probes a number's sign again and again at low precision; those probes share one solve.
+        root = _solved(self, prec + -prec % 64)
+        return root if root is sp.nan else sp.Float(root, precision=prec)
 
     def _latex(self, printer: Any) -> str:
         low, high, unknown, expr = map(printer._print, (*self.bracket, self.unknown, self.expr))
         return rf"\operatorname*{{root}}_{{{low} \le {unknown} \le {high}}}\left({expr}\right)"
+
+
+@lru_cache(maxsize=256)
+def _solved(root: Root, bits: int) -> sp.Expr:
+    digits = mpmath.libmp.prec_to_dps(bits) + 15
+
+    def number(expr: sp.Expr) -> mpmath.mpf:
+        value = expr.evalf(digits)
+        return mpmath.mpf(value) if value.is_Float or value.is_zero else mpmath.nan
+
+    def residual(at: mpmath.mpf) -> mpmath.mpf:
+        return number(root.expr.subs(root.unknown, sp.Float(at, digits)))
+
+    with mpmath.workdps(digits):
+        low, high = map(number, root.bracket)
+        found = _narrow(residual, low, high, bits + 8)
+        return sp.nan if mpmath.isnan(found) else sp.Float(found, precision=bits)
 
 
 def _narrow(residual: Any, a: mpmath.mpf, b: mpmath.mpf, bits: int) -> mpmath.mpf:
