@@ -54,18 +54,18 @@ class Aimer:
         if len(scalars) == 1 and self.sampler.domain[scalars[0]].real:
             return
         for _ in range(rounds * 3 // max(3, len(scalars))):
-            if (base := self._next_base()) is None:
+            if not (base := self._next_base()):
                 return
             for symbol in scalars:
                 yield from filter(self._is_new, self.sampler.along(base, symbol, self._targets(symbol, base)))
 
-    def _next_base(self) -> Point | None:
+    def _next_base(self) -> Point:
         for place, (size, point) in self._nearest.items():
             if point and len(self._sides[place]) == 1:
                 self._nearest[place] = size * 0.9, {}
                 self._nearest[place] = self._nearest.pop(place)  # to the back of the line
                 return point
-        return self._queue.pop(0) if self._queue else None
+        return self._queue.pop(0) if self._queue else {}
 
     def _is_new(self, point: Point) -> bool:
         signature, opens_a_side = [], False

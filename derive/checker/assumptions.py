@@ -76,7 +76,8 @@ def _between(domain: Domain, x: sp.Symbol, low: sp.Expr | None, high: sp.Expr | 
 
 def _orderings(evidence: Evidence) -> Iterator[Assumption]:
     """One side of a kink that ties two symbols, such as a > b."""
-    domain, seen = evidence.claim.domain, set()
+    domain = evidence.claim.domain
+    seen: set[sp.Expr] = set()
     for switch in (switch for node in evidence.claim.nodes for switch in switches(node)):
         symbols = [s for s in evidence.sampler.scalars if switch.has(s)]
         if len(symbols) < 2 or any(map(domain.is_tied, symbols)) or switch.count_ops() > 6:

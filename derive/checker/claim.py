@@ -154,7 +154,8 @@ class Claim:
 
     def _without_antiderivatives(self) -> "Claim":
         """Indefinite integrals agree up to a constant, so the sides' derivatives are compared."""
-        claim, variables = self, []
+        claim = self
+        variables: list[str] = []
         while path := max(map(_open_variables, claim.sides), key=len):
             slopes = claim.mapped(lambda side, x=path[-1]: derivative(side, x, self.domain))
             if max(len(_open_variables(side)) for side in slopes.sides) >= len(path):

@@ -141,7 +141,7 @@ def _places(whole: sp.Basic) -> Iterator[tuple[Path, sp.Basic, sp.Basic | None]]
 
 
 def _is_editable(node: sp.Basic, place: int, part: sp.Basic) -> bool:
-    if isinstance(node, sp.Derivative | sp.Subs | sp.Integral | sp.Limit) or node.is_Matrix and node.is_Pow:
+    if isinstance(node, sp.Derivative | sp.Subs | sp.Integral | sp.Limit) or (node.is_Matrix and node.is_Pow):
         return place == 0 and not isinstance(node.args[0], sp.core.function.AppliedUndef)
     if isinstance(node, sp.Indexed) or type(node) is sp.Tuple:
         return place > 0

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
+from operator import methodcaller
 from typing import Any
 
 import sympy as sp
@@ -102,7 +103,7 @@ class Evidence:
             if self.claim.domain.is_tied(symbol):
                 continue
             for value in filter(self.sampler.span(symbol, base).admits, forms):
-                there = self.claim.mapped(lambda side, at={symbol: value}: side.subs(at))  # noqa: B006
+                there = self.claim.mapped(methodcaller("subs", symbol, value))
                 with suppress(Unsupported):
                     reading = Comparer(there).glance(base | {symbol: value})
                     if reading.outcome is Outcome.DIFFER:
@@ -147,7 +148,11 @@ class Evidence:
         if self.sampler.bases:  # evaluate again, to learn which entries this point uses
             point = {k: replace(v, entries={}) if isinstance(v, Data) else v for k, v in point.items()}
             self.comparer.glance(point)
-        reason = _at(point) + _difference(*reading.values, gap=reading.gap) + _caveat(reading.methods)
+        reason = (
+            _at(point)
+            + _difference(reading.values[0], reading.values[1], reading.gap)
+            + _caveat(reading.methods)
+        )
         names = Counter(map(str, self.sampler.symbols))
         for name in (name for name, count in names.items() if count > 1):
             reason += f"; two different symbols are named {name}, so check their assumptions"

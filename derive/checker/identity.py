@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -100,7 +101,7 @@ def _run(job: Callable[[Claim], T], claim: Claim, *, isolate: bool = False) -> T
     if not isolate and claim.is_tame:
         return job(claim)
     seconds = time_left()
-    return run_limited(_timed, job, replace(claim), seconds, timeout=seconds)
+    return run_limited(partial(_timed, job, replace(claim), seconds), timeout=seconds)
 
 
 def _timed(job: Callable[[Claim], T], claim: Claim, seconds: float) -> T:

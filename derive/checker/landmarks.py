@@ -121,7 +121,7 @@ class Landmarks:
                         found.update(_multiples(poly, self._constant(period, scope), low, high, periods))
                 elif poly is not None:
                     found.update(_roots(poly), _roots(poly.derivative()))
-                elif (switch, None) in self._switches:
+                else:
                     grid = sorted(filter(inside, _grid(found, low, high)))
                     if any(root in self._varying for root in switch.atoms(Root, sp.Sum, sp.Product)):
                         grid = grid[:: 1 + len(grid) // 24]  # each value is a search or a long sum
@@ -164,7 +164,7 @@ class Landmarks:
             return None if base is None or base.degree() * expr.exp.p > 24 else base**expr.exp.p
         if not (expr.is_Add or expr.is_Mul):
             return None
-        parts = [self._polynomial(arg, scope) for arg in expr.args]
+        parts: list[fmpq_poly] = [self._polynomial(arg, scope) for arg in expr.args]
         if any(part is None for part in parts):
             return None
         return sum(parts) if expr.is_Add else prod(parts)
@@ -265,8 +265,8 @@ def _refine(
         if ft is None or ft.contains(0) or abs(b - a) * fmpq(2) ** (ctx.prec - 8) <= abs(t):
             break
         if may_be_pole and abs(ft) > 16 * start:
-            far = a if ft * fa < 0 else b
-            return _refine(partial(_reciprocal, value), t, 1 / ft, far, 1 / value(far), may_be_pole=False)
+            far, reciprocal = a if ft * fa < 0 else b, partial(_reciprocal, value)
+            return _refine(reciprocal, t, 1 / ft, far, reciprocal(far), may_be_pole=False)
         if step == 60 and not abs(value(guess := _tidy(t, 32)) or arb(0)) > 0:
             return guess
         if ft * fb < 0:

@@ -143,7 +143,7 @@ def _decays(term: Term) -> bool:
             terms = [term(place + k) for k in range(12)]
         except NoValue:
             return False
-        sizes.append(sum(map(abs, terms)))
+        sizes.append(sum(map(abs, terms), arb(0)))
         one_way &= bool(abs(sum(terms)) > 0.9 * sizes[-1])
     ratio = sizes[1] / sizes[0]
     if ratio > 0.9 or (one_way and ratio * 2**40 > 1 - 1e-9):

@@ -102,6 +102,11 @@ def test_a_pole_or_an_empty_bracket_is_no_root():
     assert not evaluate(Root(y**2 + 1, y, (0, 2))).is_finite()
 
 
+def test_a_quadrature_finds_a_narrow_peak():
+    integral = sp.Integral(sp.exp(-x) + sp.exp(-(10**6) * (sp.log(x) - 3) ** 2) / x, (x, 0, sp.oo))
+    assert abs(evaluate(integral - 1 - sp.sqrt(sp.pi) / 1000, bits=256)) < 1e-20
+
+
 def test_estimates_are_traced():
     k = sp.Symbol("k", integer=True)
     with traced() as exact:

@@ -126,7 +126,7 @@ class Binder:
         if self.kind is sp.Integral:
             return integral(self.tower, variable, term, self.low, self.high) or self._opaque(variable, term)
         if len(self._finite_ends) == 2 and term.den.is_one() and set(term.generators) <= {variable}:
-            return self._of_power(int(term.num.total_degree())) * term.num.leading_coefficient()
+            return self._of_power(int(term.num.total_degree())).scaled(term.num.leading_coefficient())
         return self._opaque(variable, term)
 
     def _of_power(self, degree: int) -> Element:

@@ -90,7 +90,7 @@ def _acosh(tower: Tower, u: Element) -> Element:
 
 
 def _atanh(tower: Tower, u: Element) -> Element:
-    return (log(tower, u + 1) - log(tower, -u + 1)) * HALF
+    return (log(tower, u + 1) - log(tower, -u + 1)) / 2
 
 
 def _of_reciprocal(rule: Rule, *, defined_at_zero: bool = False) -> Rule:
@@ -124,7 +124,7 @@ def _atan2(tower: Tower, y: Element, x: Element) -> Element | None:
     return tower.element(generator)
 
 
-def _part(imaginary: bool) -> Rule:
+def _part(imaginary: bool) -> Callable[[Tower, Element], Element]:
     def rule(tower: Tower, z: Element) -> Element:
         mirror = conjugate(tower, z)
         if mirror is None:

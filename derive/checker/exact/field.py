@@ -272,10 +272,13 @@ class Element:
     def __mul__(self, other: "Element | fmpq | int") -> "Element":
         ring = self.field
         if not isinstance(other, Element):
-            return Element(ring, self.num * other, self.den) if other else ring.zero
+            return self.scaled(other)
         if self.den.is_one() and other.den.is_one():
             return ring.whole(ring.product(self.num, other.num))
         return ring.fraction(ring.product(self.num, other.num), ring.product(self.den, other.den))
+
+    def scaled(self, factor: fmpq | int) -> "Element":
+        return Element(self.field, self.num * factor, self.den) if factor else self.field.zero
 
     def __truediv__(self, other: "Element | fmpq | int") -> "Element":
         return self * (other.inverse() if isinstance(other, Element) else 1 / fmpq(other))

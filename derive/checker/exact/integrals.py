@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import comb, perm, prod
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -12,7 +13,7 @@ from derive.checker.exact.special import gamma
 from derive.checker.exact.tower import Tower
 from derive.checker.exact.zero import rarely_zero
 
-Limit = Element | sp.Expr  # the expression is an infinity
+Limit: TypeAlias = Element | sp.Expr  # the expression is an infinity
 _HIGHEST_POWER = 40
 
 
@@ -37,7 +38,7 @@ def integral(tower: Tower, x: Generator, term: Element, low: Limit, high: Limit)
         parts = [weight * _of_kernel(tower, kernel, low, high) for weight, kernel in _kernels(tower, x, term)]
     except _NoRule:
         return None
-    return sum(parts, tower.field.zero) * term.num.leading_coefficient()
+    return sum(parts, tower.field.zero).scaled(term.num.leading_coefficient())
 
 
 def _kernels(tower: Tower, x: Generator, term: Element) -> list[tuple[Element, _Kernel]]:

@@ -128,7 +128,7 @@ class Normaliser:
         if atom is sp.E:
             return exp(tower, tower.field.one)
         if atom is sp.GoldenRatio:
-            return (power(tower, tower.field.number(5), HALF) + 1) * HALF
+            return (power(tower, tower.field.number(5), HALF) + 1) / 2
         if isinstance(atom, sp.NumberSymbol):
             return tower.constant(atom)
         raise GiveUp

@@ -308,9 +308,10 @@ def _any_log_of_factor(tower: Tower, factor: Element) -> Element:
     if lone and lone.exponent:
         return lone.exponent
     for cosine in factor.generators:
-        for side in (1, -1) if cosine.sine and cosine.angle else ():
-            if factor.equals(tower.element(cosine) + tower.i * tower.element(cosine.sine) * side):
-                return tower.i * cosine.angle * side
+        if cosine.sine and cosine.angle:
+            for side in (1, -1):
+                if factor.equals(tower.element(cosine) + tower.i * tower.element(cosine.sine) * side):
+                    return tower.i * cosine.angle * side
     return log(tower, factor)
 
 
@@ -322,7 +323,7 @@ def log(tower: Tower, element: Element) -> Element:
     if rest.rational is not None:
         return total if rest.rational == 1 else total + tower.i * tower.pi
     if (rest * rest).rational == -1 and rest.generators == [tower.named.get(sp.I)]:
-        return total + rest * tower.pi * HALF
+        return total + rest * tower.pi / 2
     return total + tower.opaque(sp.log, rest, exponential=lambda: rest)
 
 

@@ -132,7 +132,7 @@ def _polygamma(tower: Tower, order: Element, u: Element) -> Element | None:
     if not 1 < count <= 12:
         return _shifted_polygamma(tower, m, u)
     total = sum((_shifted_polygamma(tower, m, (u + k) / count) for k in range(count)), tower.field.zero)
-    return total / count ** (m + 1) + (0 if m else log(tower, tower.field.number(count)))
+    return total.scaled(fmpq(1, count ** (m + 1))) + (0 if m else log(tower, tower.field.number(count)))
 
 
 def _shifted_polygamma(tower: Tower, m: int, u: Element) -> Element:
@@ -140,7 +140,7 @@ def _shifted_polygamma(tower: Tower, m: int, u: Element) -> Element:
     top, distance = tower.anchor(("polygamma", m), u, max)
     steps = sum(((u + k) ** (-m - 1) for k in range(distance)), tower.field.zero)
     value = tower.opaque(sp.polygamma, tower.field.number(m), top, real=top.is_real)
-    return value - steps * ((-1) ** m * int(fmpz.fac_ui(m)))
+    return value - steps.scaled((-1) ** m * fmpz.fac_ui(m))
 
 
 def _harmonic(tower: Tower, n: Element, order: Element | None = None) -> Element | None:
@@ -154,7 +154,7 @@ def _harmonic(tower: Tower, n: Element, order: Element | None = None) -> Element
     if value is None:
         return None
     limit = tower.constant(sp.EulerGamma if m == 1 else sp.zeta(m, evaluate=False))
-    return limit + value * fmpq((-1) ** (m - 1), fmpz.fac_ui(m - 1))
+    return limit + value.scaled(fmpq((-1) ** (m - 1), fmpz.fac_ui(m - 1)))
 
 
 def _upper_gamma(tower: Tower, s: Element, z: Element) -> Element | None:

@@ -92,7 +92,7 @@ class Tower:
         return int((coefficient / choices[key]).p), choices[key]
 
     def anchor(self, key: Any, argument: Element, pick: Callable[..., int]) -> tuple[Element, int]:
-        """Of the arguments that differ by integers, the lowest or highest, and this one's distance from it."""
+        """The lowest or highest of the arguments that differ by integers, and the distance to it."""
         shift = int(argument.constant_term.floor())
         key = ("anchor", key, (argument - shift).key)
         chosen = self.field.choices.setdefault(key, shift)

@@ -84,7 +84,7 @@ def _is_zero_logarithm(tower: Tower, poly: Poly) -> bool:
     inverse = [g for g in generators if g.phase or g.exponential]
     if not inverse or len(poly) > 12 or not all(g in inverse or g.constant or g.real for g in generators):
         return False
-    leading = sum(c * m for m, c in ring.grouped(poly, lambda g: g in inverse) if not m.is_one())
+    leading: Poly = sum(c * m for m, c in ring.grouped(poly, lambda g: g in inverse) if not m.is_one())
     total = ring.whole(poly / content(leading))
     if total.num.total_degree() > 2 or max(abs(c) for c in leading.coeffs()) > 200 * abs(content(leading)):
         return False
