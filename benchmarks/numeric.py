@@ -166,12 +166,12 @@ def inputs_for(ranges, count=POINTS):
 
 
 def best_times(contestants, arrays, rounds=ROUNDS):
-    """Nanoseconds a point. A turn is at least two calls and 30 ms, so that a fast contestant runs warm."""
+    """Nanoseconds a point. A turn is at least two calls and 80 ms, so that a fast contestant runs warm."""
     best = dict.fromkeys(contestants, math.inf)
     for _ in range(rounds):
         for name, function in contestants.items():
             began, calls = time.perf_counter(), 0
-            while calls < 2 or time.perf_counter() - began < 0.03:
+            while calls < 2 or time.perf_counter() - began < 0.08:
                 best[name] = min(best[name], timeit.timeit(partial(function, *arrays), number=1))
                 calls += 1
     return {name: seconds / len(arrays[0]) * 1e9 for name, seconds in best.items()}

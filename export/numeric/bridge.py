@@ -1,7 +1,7 @@
 """Two built-in functions of CPython, made with LLVM, that carry a call into compiled code.
 
 A call through ctypes costs a microsecond for each array; these cost tens of nanoseconds. They use only
-functions of the stable ABI, and the place of an object's type.
+functions of the stable ABI, and four fields whose places follow from the sizes that the types report.
 """
 
 import ctypes
@@ -23,8 +23,9 @@ _SCALAR = """
 define ptr @scalar(ptr %self, ptr %args, i64 %given, ptr %keywords) {
 entry:
   %values = alloca [$most x double]
-  %bytes = call ptr $PyTuple_GetItem(ptr %self, i64 0)
-  %table = call ptr $PyBytes_AsString(ptr %bytes)
+  %bytes_at = getelementptr i8, ptr %self, i64 $items_offset
+  %bytes = load ptr, ptr %bytes_at
+  %table = getelementptr i8, ptr %bytes, i64 $bytes_offset
   %fields = load {ptr, i64, i64, i64}, ptr %table, align 1
   %point = extractvalue {ptr, i64, i64, i64} %fields, 0
   %inputs = extractvalue {ptr, i64, i64, i64} %fields, 1
@@ -35,7 +36,7 @@ entry:
   %plain = and i1 %right_count, %positional
   br i1 %plain, label %next, label %fallback
 next:
-  %i = phi i64 [0, %entry], [%i1, %unbox], [%i1, %suspect]
+  %i = phi i64 [0, %entry], [%i1, %keep_value]
   %more = icmp slt i64 %i, %inputs
   br i1 %more, label %inspect, label %compute
 inspect:
@@ -44,19 +45,23 @@ inspect:
   %type_at = getelementptr i8, ptr %arg, i64 $type_offset
   %type = load i64, ptr %type_at
   switch i64 %type, label %fallback [
-    i64 $float, label %unbox  i64 $float64, label %unbox  i64 $int, label %unbox
+    i64 $float, label %unbox  i64 $float64, label %unbox  i64 $int, label %convert
   ]
 unbox:
-  %value = call double $PyFloat_AsDouble(ptr %arg)
+  %double_at = getelementptr i8, ptr %arg, i64 $double_offset
+  %double = load double, ptr %double_at
+  br label %keep_value
+keep_value:
+  %value = phi double [%double, %unbox], [%converted, %convert]
   %value_at = getelementptr double, ptr %values, i64 %i
   store double %value, ptr %value_at
   %i1 = add i64 %i, 1
-  %minus_one = fcmp oeq double %value, -1.0
-  br i1 %minus_one, label %suspect, label %next
-suspect:
+  br label %next
+convert:
+  %converted = call double $PyLong_AsDouble(ptr %arg)
   %error = call ptr $PyErr_Occurred()
   %fine = icmp eq ptr %error, null
-  br i1 %fine, label %next, label %overflow
+  br i1 %fine, label %keep_value, label %overflow
 overflow:
   call void $PyErr_Clear()
   br label %fallback
@@ -122,8 +127,9 @@ done:
 define ptr @sweep(ptr %self, ptr %args, i64 %given, ptr %keywords) {
 entry:
   %view = alloca [16 x ptr]
-  %bytes = call ptr $PyTuple_GetItem(ptr %self, i64 0)
-  %table = call ptr $PyBytes_AsString(ptr %bytes)
+  %bytes_at = getelementptr i8, ptr %self, i64 $items_offset
+  %bytes = load ptr, ptr %bytes_at
+  %table = getelementptr i8, ptr %bytes, i64 $bytes_offset
   %fields = load {ptr, i64, i64}, ptr %table, align 1
   %loop = extractvalue {ptr, i64, i64} %fields, 0
   %inputs = extractvalue {ptr, i64, i64} %fields, 1
@@ -247,6 +253,9 @@ def _definition(name: str, text: str) -> _MethodDefinition:
     values: dict[str, object] = {
         "most": MOST_SCALARS,
         "type_offset": object.__basicsize__ - 8,
+        "double_offset": float.__basicsize__ - 8,
+        "items_offset": tuple.__basicsize__,
+        "bytes_offset": bytes.__basicsize__ - 1,
         "float": id(float),
         "float64": id(np.float64),
         "int": id(int),
