@@ -14,7 +14,7 @@ from derive.checker.exact.cases import Case, Split
 from derive.checker.exact.conditions import cancelled_factors
 from derive.checker.exact.field import GiveUp, Nowhere, Restart
 from derive.checker.exact.normal import Normaliser
-from derive.checker.exact.signs import ANY, Signs
+from derive.checker.exact.signs import ANY, Signs, plus
 from derive.checker.exact.tower import Tower
 from derive.checker.exact.words import WordAlgebra, written_out
 from derive.checker.exact.zero import rarely_zero, vanishes
@@ -98,7 +98,7 @@ class Prover:
         values = [(normaliser.of(a), normaliser.of(b)) for a, b in pairs]
         if not all(a.equals(b) or vanishes(normaliser.tower, (a - b).num) for a, b in values):
             return None
-        return cancelled_factors(normaliser, self.claim, [value.den for value, _ in values])
+        return cancelled_factors(normaliser, self.claim, values)
 
     def by_induction(self) -> Proof | None:
         """On an integer that ends a sum or a product."""
@@ -170,7 +170,7 @@ def sign_of(expr: sp.Expr, domain: Any = None) -> Signs:
     prover = Prover(Claim(expr, sp.S.Zero, Domain.of(domain)).prepared())
 
     def signs(normaliser: Normaliser) -> Signs:
-        known = normaliser.tower.signs.of(normaliser.of(prover.claim.lhs)) or ANY
+        known = _termwise(normaliser, prover.claim.lhs)
         # x**a is taken to be positive, by continuity, though it is zero at x = 0.
         powers = (node for node in prover.claim.nodes if node.is_Pow and not node.exp.is_Rational)
         may_vanish = any(not normaliser.tower.signs.is_nonzero(normaliser.of(p.base).num) for p in powers)
@@ -180,3 +180,12 @@ def sign_of(expr: sp.Expr, domain: Any = None) -> Signs:
         return prover.run(signs)
     except (GiveUp, Nowhere):
         return ANY
+
+
+def _termwise(normaliser: Normaliser, expr: sp.Expr) -> Signs:
+    """Terms whose signs are plain may hide them once they are put over one denominator."""
+    signs = normaliser.tower.signs.of(normaliser.of(expr))
+    if signs == ANY and expr.is_Add:
+        terms = [normaliser.tower.signs.of(normaliser.of(term)) for term in expr.args]
+        return plus(term or ANY for term in terms)
+    return signs or ANY

@@ -7,7 +7,7 @@ import mpmath
 import pytest
 import sympy as sp
 
-from derive.checker.identity import prove, verify_quietly
+from derive.checker.identity import prove, screen, verify_quietly
 
 z = sp.Symbol("z")
 x, y = sp.symbols("x y", real=True)
@@ -116,17 +116,27 @@ def differ_at(lhs, rhs, point):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_sound_rewriting_is_never_refuted(seed):
     lhs, rhs = claim(seed, SOUND)
-    assert verify_quietly(lhs, rhs, timeout=2).status != "refuted", (lhs, rhs)
+    assert verify_quietly(lhs, rhs, timeout=30).status != "refuted", (lhs, rhs)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_mutation_is_accepted_only_if_an_independent_evaluation_agrees(seed):
     lhs, rhs = claim(seed, TEMPTING)
-    verdict = verify_quietly(lhs, rhs, timeout=2)
+    verdict = verify_quietly(lhs, rhs, timeout=30)
     # The prover is tried alone too, as the numbers would otherwise shield it.
-    is_proved = prove(lhs, rhs, timeout=2).status == "proved"
+    is_proved = prove(lhs, rhs, timeout=30).status == "proved"
     assert not (is_proved and verdict.status == "refuted"), (lhs, rhs, verdict)
     if is_proved or verdict.status in ("proved", "confirmed"):
         rng = random.Random(seed)
         points = [{s: sp.S(rng.choice(values)) for s, values in VALUES.items()} for _ in range(6)]
         assert not any(differ_at(lhs, rhs, point) for point in points), (lhs, rhs, verdict)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_proof_on_a_domain_agrees_with_numbers_there(seed):
+    rng = random.Random(seed)
+    ends = [-sp.oo, -sp.pi, -1, R(-1, 2), 0, R(1, 2), 1, sp.pi / 2, 5, sp.oo]
+    domain = {s: tuple(ends[i] for i in sorted(rng.sample(range(len(ends)), 2))) for s in (x, y, z)}
+    lhs, rhs = claim(seed, TEMPTING)
+    statuses = {str(check(lhs, rhs, domain=domain, timeout=30).status) for check in (prove, screen)}
+    assert statuses != {"proved", "refuted"}, (lhs, rhs, domain)

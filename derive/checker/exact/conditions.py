@@ -5,20 +5,23 @@ from collections.abc import Iterator
 import sympy as sp
 
 from derive.checker.claim import Claim
-from derive.checker.exact.field import Field, Poly
+from derive.checker.exact.field import Element, Field, Poly
 from derive.checker.exact.normal import Normaliser
 from derive.checker.inputs import nodes
 
 
-def cancelled_factors(normaliser: Normaliser, claim: Claim, kept: list[Poly]) -> list[sp.Basic]:
-    """That each factor which one side divides by, and which is in no `kept` denominator, is not zero."""
+def cancelled_factors(
+    normaliser: Normaliser, claim: Claim, values: list[tuple[Element, Element]]
+) -> list[sp.Basic]:
+    """That each factor which one side divides by, and which is not left in both denominators, is not zero."""
     ring, signs = normaliser.tower.field, normaliser.tower.signs
     conditions: dict[sp.Basic, None] = {}
     for divisor, source in normaliser.divisors:
         factors = [
             factor
             for factor in _factors(ring, divisor.num)
-            if not any((den % factor).is_zero() for den in kept) and not signs.is_nonzero(factor)
+            if not any(all((side.den % factor).is_zero() for side in pair) for pair in values)
+            and not signs.is_nonzero(factor)
         ]
         if not factors or all(source in nodes(side) for side in claim.sides):
             continue

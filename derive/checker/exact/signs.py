@@ -22,7 +22,7 @@ def times(a: Signs, b: Signs) -> Signs:
     return frozenset(x * y for x in a for y in b)
 
 
-def _plus(parts: Iterable[Signs]) -> Signs:
+def plus(parts: Iterable[Signs]) -> Signs:
     total = ZERO
     for part in parts:
         both = total | part
@@ -210,7 +210,7 @@ class Oracle:
                     signs = times(signs, self._power(own, powers[index]))
             return signs
 
-        return _plus(of_term(*term) for term in poly.terms())
+        return plus(of_term(*term) for term in poly.terms())
 
     def _by_factors(self, poly: Poly) -> Signs:
         scale, factors = self.field.factor(poly)
@@ -247,7 +247,7 @@ class Oracle:
         mapped = sum(c * top**k * bottom ** (degree - k) for k, c in enumerate(coefficients))
         parts = ring.coefficients(ring.reduce(mapped), 0)
         parts += [ring.zero.num] * (degree + 1 - len(parts))
-        signs = _plus(self._signs(part) for part in parts)
+        signs = plus(self._signs(part) for part in parts)
         for end, part in ((low, parts[0]), (high, parts[-1])):
             if signs != ANY and not end.strict:
                 signs |= self._signs(part)
