@@ -84,7 +84,7 @@ def status_of(formulas, index, k):
     """Of one link. Judging the whole document again for each slip would take too long."""
     chains = read_chains(formulas, decimal_mark(formulas), frozenset())[0]
     chain, context = next(task for task in Gatherer(chains, formulas) if task[0].index == index)
-    return decide_chain(chain, context, 30)[k]
+    return decide_chain(chain, context, 30, only=(k, k + 1))[k]
 
 
 def planted(surveys, count):

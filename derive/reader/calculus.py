@@ -81,9 +81,8 @@ def _derivative(parser: "Parser", start: int, above: list[Token], below: list[To
     total = parser.part(top.raw_argument()) if top.accept("^") else ONE
     if total == ONE and len(steps) == 1 and steps[0][1] != ONE and parser.reading.in_document:
         steps = [(node("pow", *steps[0]), ONE)]  # d/d(sigma^2)
-    elif total.is_integer and all(order.is_integer for _, order in steps):
-        if int(total.text) != sum(int(order.text) for _, order in steps):
-            raise ReadError("the orders above and below this derivative differ", start)
+    elif _orders_differ(total, [order for _, order in steps]):
+        raise ReadError("the orders above and below this derivative differ", start)
     if top.token.kind != "end":
         operand = parser.part(top.tokens[top.at : -1])
     elif parser.sees("(", "[") and not _operand_goes_on(parser):
@@ -93,6 +92,11 @@ def _derivative(parser: "Parser", start: int, above: list[Token], below: list[To
     for variable, order in reversed(steps):
         operand = parser.made("diff", start, operand, variable, order, text="total" * (above[0].text == "d"))
     return operand
+
+
+def _orders_differ(total: Term, orders: list[Term]) -> bool:
+    numbers = [int(order.text) for order in (total, *orders) if order.is_integer]
+    return len(numbers) > len(orders) and numbers[0] != sum(numbers[1:])
 
 
 def _operand_goes_on(parser: "Parser") -> bool:

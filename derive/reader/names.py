@@ -38,8 +38,7 @@ def read_name(parser: "Parser") -> Term:
         return parser.made("sym", start, *inner.args, text=name)
     symbol = read_symbol(parser)
     if symbol.kind == "prime":
-        name = symbol.args[0]
-        return parser.made("prime", start, _application(parser, name), text=symbol.text)
+        return parser.made("prime", start, _application(parser, symbol.args[0]), text=symbol.text)
     if symbol.text in ("e", "i") and parser.tokens[first].kind == "word":
         return parser.made("const", start, text=symbol.text)
     if _is_applied(parser, symbol, parser.tokens[first].kind == "word"):

@@ -134,7 +134,8 @@ class _Builder:
         return _multiply([*self._values(above), inverse], term)
 
     def _pow(self, term: Term) -> sp.Expr:
-        return _power(*self._values(term.args), term)
+        base, exponent = self._values(term.args)
+        return _power(base, exponent, term)
 
     def _call(self, term: Term) -> sp.Expr:
         name, values = term.text, self._values(term.args[:1] if term.text == "mean" else term.args)

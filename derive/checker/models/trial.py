@@ -162,7 +162,7 @@ class Trial:
 
     def order(self, relation: Term) -> Verdict:
         """An inequality between numbers."""
-        sample = self.first(*relation.args)
+        sample = self.first(relation.args[0], relation.args[1])
         if sample is None or sample.model.drawn:
             return Verdict(Status.UNDECIDED, self.obstacle)
         try:

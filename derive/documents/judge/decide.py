@@ -1,8 +1,8 @@
 """Decides each link of a chain: as an identity, then under what the text has said, and last as a slip."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
-from itertools import combinations, islice
+from itertools import combinations, islice, pairwise
 
 from derive.checker.models.setting import Effort, Exhausted, Size
 from derive.checker.values import time_limit
@@ -28,12 +28,15 @@ _STATES = 30
 _EQUALS = ("=", r"\equiv", r"\approx")
 
 
-def decide_chain(chain: Chain, context: Context, timeout: float) -> list[Outcome | None]:
-    """An outcome for each sign that claims something."""
+def decide_chain(
+    chain: Chain, context: Context, timeout: float, only: Container[int] | None = None
+) -> list[Outcome | None]:
+    """An outcome for each sign that claims something, or for those at the positions in `only`."""
     shapes = _shapes(chain, context)
     links = [Link(chain, position, context) for position in range(len(chain.signs))]
-    outcomes = [_limited(link, shapes, timeout) if is_claim(link.sign) else None for link in links]
-    for link, following in zip(links, links[1:], strict=False):
+    wanted = [is_claim(link.sign) and (only is None or link.position in only) for link in links]
+    outcomes = [_limited(link, shapes, timeout) if wanted[link.position] else None for link in links]
+    for link, following in pairwise(links):
         into, out = outcomes[link.position], outcomes[following.position]
         if into and out and {into.status, out.status} <= {"refuted", "undecided"}:
             outcomes[link.position : link.position + 2] = _blame_middle(link, into, out, shapes)

@@ -38,7 +38,7 @@ def no_premises(scene: Scene) -> Premises:
     parts = nameable_parts(scene.left) | nameable_parts(scene.right)
     start = Premises((), (), quantities(scene.left), quantities(scene.right), parts)
     for relation in scene.context.assumed:
-        fact = Fact(*relation.args, note="the assumption")
+        fact = Fact(relation.args[0], relation.args[1], note="the assumption")
         for definition in fact.definitions[:1] if relation.text == "=" else ():
             start = extended(start, fact, definition) or start
     return start
@@ -145,9 +145,9 @@ class Search:
                     seen.add(key)
                     heapq.heappush(queue, (cost, next(order), following))
         for state in sorted(self.failed, key=lambda state: len(state.unmatched))[:2]:
-            if state.facts and len(state.unmatched) < 3 and self.scene.true_trial(state.definitions):
-                if (verdict := self.scene.settle(state.definitions, thorough=True)) is not None:
-                    return state, verdict
+            worth_it = state.facts and len(state.unmatched) < 3 and self.scene.true_trial(state.definitions)
+            if worth_it and (verdict := self.scene.settle(state.definitions, thorough=True)) is not None:
+                return state, verdict
         return None
 
     def _may_hold(self, state: Premises) -> bool:

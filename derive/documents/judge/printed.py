@@ -75,11 +75,10 @@ def ranges(left: Term, right: Term, bodies: list[Term], *, inputs: bool) -> tupl
         sources = [working, *bodies]
         inexact = any(has_decimals(t) or t.has("div", "call", "const") for t in sources)
         measured = any(is_unit(part) for term in sources for part in term.walk())
-        if (inexact or measured) and (len(lone.text) > 1 or any(map(has_decimals, sources))):
-            numbers = [lone]
-        elif _last_place(lone) > 0 and len(lone.text) > 3:
-            numbers = [lone]
-    if not numbers and not (inputs and has_decimals(working)) and not has_decimals(working):
+        rounded = (inexact or measured) and (len(lone.text) > 1 or any(map(has_decimals, sources)))
+        padded = _last_place(lone) > 0 and len(lone.text) > 3
+        numbers = [lone] * (rounded or padded)
+    if not numbers and not has_decimals(working):
         return None
     return as_input(working) if inputs else working, _as_result(result, numbers)
 

@@ -12,7 +12,8 @@ def _words(text: str) -> re.Pattern[str]:
 
 _CONCLUDES = _words(
     r"thus hence therefore so then gives? giving yields? yielding gets? obtain* becomes? simplif* rearrang* "
-    r"follows implies we_find one_finds solving equivalent* rewrit* reduces leads leaves arrive expand* whence i\.e "
+    r"follows implies we_find one_finds solving equivalent* rewrit* reduces leads leaves arrive "
+    r"expand* whence i\.e "
     r"we_have results? substituting plugging inserting "
     r"stąd skąd zatem więc przeto czyli otrzym* daje daher somit folgt ergibt erhält donc d'où obtient "
     r"entonces luego quindi отсюда следовательно получ*"
@@ -33,7 +34,8 @@ _DENIES = _words(
 )
 _EXPLAINS = _words(r"where with since because using as here gdzie wobei où где")
 _STATES = re.compile(
-    r"\b(?:Theorem|Lemma|Proposition|Corollary|Claim)\b[ \d.]*[:*(]|\\begin\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}"
+    r"\b(?:Theorem|Lemma|Proposition|Corollary|Claim)\b[ \d.]*[:*(]"
+    r"|\\begin\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}"
 )
 _PROVES = re.compile(r"\bProof\b|\\begin\{proof\}|\\end\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}")
 _SHOW_THAT = re.compile(r"\b(?:show|prove|verify|derive)\s+that\W*$", re.I)

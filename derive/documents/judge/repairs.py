@@ -20,7 +20,7 @@ _LARGEST_FACTOR = 16
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """In `wording`, # is the old part, #0 and #1 its operands, #r0 and #r1 those without their first factor."""
+    """In `wording`, # is the old part, #0 and #1 its operands, #r0 and #r1 those less a coefficient."""
 
     kind: str  # sign, number, factor, exponent, function, order, symbol or omission
     old: Term
@@ -173,9 +173,9 @@ def _risky_edits(sites: list[_Site], symbols: list[Term], source: Callable[[Term
             yield from (site.edit("symbol", other, source(other)) for other in symbols if other != term)
         if site.parent and site.parent.kind == "mul" and term.kind in ("sym", "pow", "add"):
             yield site.edit("omission", ONE, "")
-        if site.parent and site.parent.kind == "add" and not is_formal(term) and not term.has("sum"):
-            if not any(map(is_unknown, term.walk())):
-                yield site.edit("omission", ZERO, "")
+        may_vanish = is_formal(term) or term.has("sum") or any(map(is_unknown, term.walk()))
+        if site.parent and site.parent.kind == "add" and not may_vanish:
+            yield site.edit("omission", ZERO, "")
         if site.is_whole_term and term.kind != "num" and (site.parent is None or site.parent.kind == "add"):
             for symbol in symbols:
                 inner = "(#)" if term.kind == "add" else "#"
@@ -190,23 +190,14 @@ def _solved_edits(trial: Trial, sites: list[_Site], other: Term) -> Iterator[Edi
             factor = trial.ratio(
                 node("add", other, without), node("add", site.rebuild(site.term), without), 360
             )
-            size = factor * int(site.term.text) if factor and site.term.is_integer else factor
-            whole = (
-                site.term.is_integer
-                and size is not None
-                and size.denominator == 1
-                and 1 / 12 < abs(factor or 0) < 12
-            )
-            if (
-                factor
-                and size
-                and (
-                    whole
-                    or site.is_whole_term
-                    and max(abs(size.numerator), size.denominator) <= _LARGEST_FACTOR
-                )
-            ):
+            if factor and _is_small_change(site, factor):
                 yield _scaled(site, factor)
+
+
+def _is_small_change(site: _Site, factor: Fraction) -> bool:
+    if site.term.is_integer and (factor * int(site.term.text)).denominator == 1:
+        return 1 / _LARGEST_FACTOR < abs(float(factor)) < _LARGEST_FACTOR
+    return site.is_whole_term and max(abs(factor.numerator), factor.denominator) <= _LARGEST_FACTOR
 
 
 def find_edit(
@@ -232,7 +223,7 @@ def find_edit(
 
 
 def canonical(term: Term) -> Term:
-    """In a fixed order, and without what an edit leaves behind: factors and exponents of one, terms of zero."""
+    """In a fixed order, and without the ones and zeros that an edit leaves behind."""
     if term.kind == "sym":
         return term
     args = [canonical(argument) for argument in term.args]

@@ -117,7 +117,7 @@ class Scene:
         )
 
     def _random(self, terms: list[Term]) -> list[frozenset[str]]:
-        """Which symbols are random: those known to be; or also the capitals; or all that no constant can be."""
+        """Which symbols are random: those known to be; also the capitals; all that cannot be constant."""
         moments = [
             part for term in terms for part in term.walk() if part.text in ("mean", "cov") and part.args
         ]

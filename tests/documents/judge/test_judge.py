@@ -1,0 +1,156 @@
+"""The .txt files beside this one hold a short Markdown document on each line."""
+
+from pathlib import Path
+
+import pytest
+import sympy as sp
+
+from derive.documents.judge import judge_document
+from derive.documents.scan import scan_bytes
+
+HOLDS = {"proved", "confirmed", "approximate"}
+
+
+def judge(text, **options):
+    return judge_document(scan_bytes(text.encode(), "note.md").formulas, **options)
+
+
+def statuses(text, **options):
+    return [finding.status for finding in judge(text, **options)]
+
+
+def documents(name):
+    return Path(__file__).with_name(f"{name}.txt").read_text(encoding="utf-8").splitlines()
+
+
+def rows(*lines):
+    return "$$\n\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}\n$$\n"
+
+
+@pytest.mark.parametrize("text", documents("slips"))
+def test_a_slip_is_refuted_once(text):
+    assert statuses(text).count("refuted") == 1
+
+
+@pytest.mark.parametrize("text", documents("silent"))
+def test_premises_and_equations_to_solve_are_not_refuted(text):
+    found = statuses(text)
+    assert found
+    assert "refuted" not in found
+
+
+@pytest.mark.parametrize("text", documents("sound"))
+def test_sound_working_gets_a_verdict(text):
+    found = statuses(text)
+    assert found[-1] in HOLDS
+    assert set(found) <= HOLDS | {"stated"}
+
+
+@pytest.mark.parametrize(
+    ("text", "fix"),
+    [
+        (r"$\tau = \frac{12 T}{b h^3} \cdot \frac{h^2}{8} = \frac{2T}{3bh}$", r"\frac{3T}{2bh}"),
+        (r"$y = (x+1)(x-2) = x^2 + x - 2$", "x^2 - x - 2"),
+        (r"$y = (1-hs)^2 = 1 - hs + h^2s^2$", "1 - 2 hs + h^2s^2"),
+        (r"$\frac12 + \frac13 = \frac25$", r"\frac{5}{6}"),
+        (r"$866 : 7,5 = 125,5$", "115,5 in place of 125,5"),
+    ],
+)
+def test_the_fix_is_in_the_authors_notation(text, fix):
+    assert judge(text)[-1].details[-1] == f"it would hold with {fix}"
+
+
+def test_the_counterexample_is_one():
+    finding = judge("$y = (a+b)^2 = a^2 + ab + b^2$")[-1]
+    left, right = (side.subs(finding.verdict.counterexample) for side in finding.relation.args)
+    assert left.is_Rational
+    assert left != right
+
+
+def test_one_wrong_member_is_reported_at_its_own_line():
+    found = judge(rows("y &= (x+1)^2", "&= x^2 - 2x + 1", "&= x(x+2) + 1"))
+    assert [(f.place.line, f.status) for f in found] == [(3, "stated"), (4, "refuted"), (5, "undecided")]
+
+
+def test_sums_over_data():
+    working = [r"S &= \sum_{k=1}^m (u_k - \bar{u})^2", r"&= \sum_{k=1}^m u_k^2 %s m \bar{u}^2"]
+    assert statuses(rows(*working) % "-")[-1] == "confirmed"
+    assert statuses(rows(*working) % "+")[-1] == "refuted"
+
+
+def test_integrals_over_vectors_are_compared_by_integrand():
+    working = rows(
+        r"Z &= \int_V \exp[-(x - a)^T K (x - a)] \, dx",
+        r"&= \exp[-a^T K a] \int_V \exp[-x^T K x + %s a^T K x] \, dx",
+    )
+    assert "symmetric" in judge(working % "2")[-1].message
+    assert statuses(working % "3")[-1] == "refuted"
+
+
+def test_a_cited_equation_is_used_however_far_back():
+    text = r"$$w = 3u \label{w}$$" + "\n\n# Next\n\n" + r"$$z = w^2 \overset{\eqref{w}}{=} %s u^2$$"
+    assert judge(text % 9)[-1].rests_on == (0,)
+    assert [statuses(text % n)[-1] for n in (9, 6)] == ["proved", "refuted"]
+
+
+def test_a_value_from_another_section_refutes_nothing():
+    assert "refuted" not in statuses("Let $r = 3$.\n\n# Next\n\nHere $C = 2 \\pi r = 4 \\pi$.")
+
+
+def test_a_proof_may_not_lean_on_its_theorem():
+    text = "**Theorem:** Let $a > 0$. Then $$b = 2a + 2c$$\n\n**Proof:**\n\n" + rows(
+        "b - c &= 2a", "b - 2c &= 2a"
+    )
+    assert statuses(text)[-1] not in HOLDS
+
+
+def test_assumptions_narrow_the_domain():
+    text = "\\begin{document}\n%% derive: assume %s\n$y = \\sqrt{x^2} = x$\\end{document}"
+    found = [
+        judge_document(scan_bytes((text % a).encode(), "a.tex").formulas)[-1] for a in ("x > 0", "x < 0")
+    ]
+    assert [finding.status for finding in found] == ["proved", "refuted"]
+    assert found[1].verdict.counterexample[sp.Symbol("x")] < 0
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ("a &= x + x & b &= y y", "&= 2x & &= y^2"),
+        ("a &= x + x &&= 2x", "b &= y y &&= y^2"),
+        (
+            r"a &= \left( x + \right.",
+            r"&\quad \left. x \right) = 2x && \text{by adding}",
+            "b &= y y =",
+            "&= y^2",
+        ),
+        ("P_k^- &= x + x = 2x", r"\intertext{and also} b &= y y = y^2"),
+    ],
+)
+def test_layouts(lines):
+    assert sorted(statuses(rows(*lines))) == ["proved", "proved", "stated", "stated"]
+
+
+def test_a_broken_formula_costs_only_itself():
+    assert statuses(r"$x = \frac{1}{$ and $2 + 2 = 5$ and $y = 1 \oplus 2$") == [
+        "unread",
+        "refuted",
+        "unread",
+    ]
+
+
+@pytest.mark.parametrize(
+    "text", [r"$y = 9^{9^{9^9}} = 10^{10^{10}}!$", r"$y = \sum_{k=1}^{10^9} k = 1$", "$y = 1/0 = 0/0$"]
+)
+def test_what_cannot_be_computed_is_undecided(text):
+    assert statuses(text)[-1] == "undecided"
+
+
+def test_sharing_the_work_changes_nothing():
+    text = "\n\n".join(f"$y = (x + {n})^2 = x^2 + {2 * n}x + {n * n + n % 2}$" for n in range(2, 34))
+    seen = []
+    shared = judge(text, workers=2, progress=lambda done, total: seen.append((done, total)))
+    assert shared == judge(text)
+    assert [finding.status for finding in shared].count("refuted") == 16
+    assert seen == sorted(seen)
+    assert seen[-1] == (32, 32)
