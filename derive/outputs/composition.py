@@ -2,19 +2,20 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from derive.checker.verdict import Status
+from derive.outputs.figures import figures_for
 from derive.outputs.narrative import DOUBTFUL, Narrator, listed
-from derive.steps.authorship import orders_of
+from derive.steps.authorship import is_written, orders_of
 from derive.steps.derivation import Derivation
 from derive.steps.step import Step
 from export.documents.latex import slug
-from export.documents.model import Document, Emphasis, Entry, Figure, Line, Passage, Prose, Relation, Section
+from export.documents.model import Document, Emphasis, Entry, Line, Passage, Prose, Relation, Section
 from export.root import Root
 
 _LONGEST_CHAIN = 5
@@ -43,14 +44,17 @@ _VERDICTS = {
 }
 
 
-def compose(
-    derivation: Derivation, wanted: Sequence[Step], figures: Mapping[Step, Figure], *, fragment: bool
-) -> Document:
+def compose(derivation: Derivation, wanted: Sequence[Step], *, fragment: bool, plots: bool) -> Document:
     """The steps that `wanted` rest on, or all if none is wanted."""
     needed = {earlier for step in wanted for earlier in step.lineage}
-    steps = [step for step in derivation.steps if step in needed or not wanted]
-    numbers = {step: number for number, step in enumerate(steps, 1)}
-    results = {name: step for name, step in derivation.results.items() if step in numbers}
+    shown_as = _without_repeats([step for step in derivation.steps if step in needed or not wanted])
+    steps = list(dict.fromkeys(shown_as.values()))
+    places = {step: number for number, step in enumerate(steps, 1)}
+    numbers = {step: places[shown] for step, shown in shown_as.items()}
+    results = {name: shown_as[step] for name, step in derivation.results.items() if step in shown_as}
+    if not results or not all(shown_as[step] in results.values() for step in wanted):
+        results.setdefault("result", shown_as[wanted[0]] if wanted else steps[-1])
+    figures = figures_for(list(results.values())) if plots else {}
     narrator, (habits, orders) = Narrator(numbers), orders_of(steps)
 
     def passage(chain: list[Step]) -> Passage:
@@ -59,7 +63,7 @@ def compose(
                 numbers[step],
                 Relation.of(step.expr, _approximates(step) if at else step.is_approximate),
                 orders[step],
-                is_written=step.move.rule in ("given", "claim"),
+                is_written=is_written(step),
                 names=tuple(name for name, result in results.items() if result is step),
                 status=step.verdict.status,
             )
@@ -88,6 +92,23 @@ def compose(
         {name: step.expr for name, step in results.items()},
         habits,
     )
+
+
+def _without_repeats(steps: list[Step]) -> dict[Step, Step]:
+    """The step that stands for each: itself, or the one before it, if it changed nothing and says nothing."""
+    shown_as: dict[Step, Step] = {}
+    for step in steps:
+        shown_as[step] = step
+        if len(step.parents) == 1 and not (step.why or step.move.working or step.move.approximation):
+            (parent,) = step.parents
+            same = (step.expr, step.domain, step.conditions) == (
+                parent.expr,
+                parent.domain,
+                parent.conditions,
+            )
+            if same and step.move.check.status is Status.PROVED:
+                shown_as[step] = shown_as[parent]
+    return shown_as
 
 
 def _chains(steps: list[Step]) -> list[list[Step]]:

@@ -7,7 +7,10 @@ from derive.outputs.composition import compose
 from derive.outputs.results import refuse_refuted
 from derive.steps.derivation import Derivation
 from derive.steps.step import Step
+from export.documents.html import write_html
 from export.documents.latex import write_latex
+from export.documents.markdown import write_markdown
+from export.documents.notebook import write_notebook
 
 _FORMATS = ("latex", "markdown", "html", "notebook")
 
@@ -38,8 +41,11 @@ def export(
         raise DeriveError("a notebook cannot be a fragment; export Markdown to paste into one")
     derivation, wanted = _selection(derivation_or_step, [results] if isinstance(results, str) else results)
     refuse_refuted(wanted or derivation.steps, force)
-    document = compose(derivation, wanted, {}, fragment=fragment)
-    return write_latex(document, fragment=fragment, continental=continental)
+    document = compose(derivation, wanted, fragment=fragment, plots=to == "html")
+    if to == "notebook":
+        return write_notebook(document, continental=continental)
+    write = {"latex": write_latex, "markdown": write_markdown, "html": write_html}[to]
+    return write(document, fragment=fragment, continental=continental)
 
 
 def _selection(subject: Derivation | Step, names: Iterable[str]) -> tuple[Derivation, list[Step]]:

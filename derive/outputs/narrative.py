@@ -7,7 +7,7 @@ from math import isfinite
 import sympy as sp
 
 from derive.checker.verdict import Status
-from derive.steps.domain import Domain
+from derive.steps.domain import Domain, inequalities
 from derive.steps.move import Approximation
 from derive.steps.step import Step
 from export.documents.model import Emphasis, Prose, Reference, Relation
@@ -38,6 +38,7 @@ _PHRASES = {
     "claim": ("using PARENTS", "using OTHERS"),
 }
 _PHRASES["name the value"] = _PHRASES["name"]
+_FUNCTIONS = {"sin": "sine", "cos": "cosine", "tan": "tangent", "log": "logarithm", "exp": "exponential"}
 
 
 def listed(items: Iterable[Prose], last: str = " and ") -> Prose:
@@ -62,12 +63,15 @@ class Narrator:
         """The words that lead up to a chain. An author's reason is never reworded."""
         first, *rest = chain
         actions = [self._action(step, chained=True) for step in rest]
-        if first.parents and first.move.rule != "determinant":
-            opening, *more = self._action(first, chained=False)
-            deeds = listed([(str(opening)[:1].upper() + str(opening)[1:], *more), *filter(None, actions)])
-            return (*deeds, " gives" if not rest else ", we get")
-        then = (", and then ", *listed(filter(None, actions))) if any(actions) else ()
-        return (*self._opening(first), *then, ":")
+        if first.move.rule == "determinant" or not (first.parents or rest):
+            return (*self._opening(first), ":")
+        why = f" ({first.why.strip()})" if first.why.strip() else ""
+        kind = "premise" if first.move.check.status is Status.STATED else "claim"
+        opening, *more = (
+            self._action(first, chained=False) if first.parents else (f"starting from a {kind}{why}",)
+        )
+        deeds = listed([(str(opening)[:1].upper() + str(opening)[1:], *more), *filter(None, actions)])
+        return (*deeds, ", we get" if rest else " gives")
 
     def clauses(self, chain: Sequence[Step]) -> Iterator[Prose]:
         working = [line for step in chain if not step.move.fixed for line in step.move.working]
@@ -76,12 +80,18 @@ class Narrator:
             yield ("reached at " if is_extremum else "with ", *listed((line,) for line in working))
         if held := list(ranges(_new_ranges(chain[0]))):
             yield ("for ", *listed((relation,) for relation in held))
+        known = {each for parent in chain[0].parents for each in parent.conditions}
+        known |= set(inequalities(_new_ranges(chain[0])))
         conditions = [
             condition
             for step in chain
             if not step.move.approximation or not step.move.approximation.domain
             for condition in step.move.check.conditions
+            if condition not in known
         ]
+        if chain[0].move.rule == "Cramer's rule" and (implied := chain[0].move.check.conditions):
+            yield ("provided that ", self._cite(chain[0].parents[0]), " is not zero")
+            conditions = [condition for condition in conditions if condition not in implied]
         if conditions:
             yield ("provided that ", *listed((condition,) for condition in dict.fromkeys(conditions)))
 
@@ -111,8 +121,11 @@ class Narrator:
     def _cite(self, step: Step) -> Reference:
         return Reference(self._numbers[step])
 
+    def _before(self, step: Step) -> Step:
+        return next((s for s, number in self._numbers.items() if number == self._numbers[step] - 1), step)
+
     def _cited(self, steps: Iterable[Step]) -> Prose:
-        return listed((self._cite(step),) for step in dict.fromkeys(steps))
+        return listed((reference,) for reference in dict.fromkeys(map(self._cite, steps)))
 
     def _opening(self, step: Step) -> Prose:
         why = step.why.strip().rstrip(".:")
@@ -136,7 +149,7 @@ class Narrator:
             f"applying {rule.removeprefix('apply ')}",
         )
         phrase = _PHRASES.get(rule, default if rule.startswith("apply ") else ("using PARENTS", ""))[chained]
-        slots = {
+        slots: dict[str, Prose] = {
             "LINE": self._cited([line]),
             "OTHERS": self._cited(others),
             "PARENTS": self._cited(step.parents),
@@ -144,6 +157,10 @@ class Narrator:
             "VARIED": () if step.move.varied is None else (step.move.varied,),
             "VALUES": listed((value,) for value in step.move.working),
         }
+        if rule == "apply to both sides" and not chained:
+            phrase, slots["OPERAND"] = _operation(line.expr, step.expr) or (phrase, ())
+        if len(step.move.fixed) > 2 and step.move.fixed == self._before(step).move.fixed:
+            slots["VALUES"] = ("the same values",)
         words: Prose = ()
         for at, word in enumerate(phrase.split()):
             slot = word.rstrip(",")
@@ -167,8 +184,8 @@ class Narrator:
         yield from ("In ", self._cite(step), " we put ", record.approx, " for ", record.exact)
         if record.error is not None and isfinite(record.error):
             rounded_up = Context(prec=3, rounding=ROUND_CEILING).create_decimal(record.error)
-            kind = "relative" if record.relative else "absolute"
-            yield from (f", whose {kind} error is at most ", sp.Float(str(rounded_up), 15))
+            kind = "a relative" if record.relative else "an absolute"
+            yield from (f", with {kind} error of at most ", sp.Float(str(rounded_up), 15))
         elif record.small is not None:
             yield from (", with a relative error of order ", _power(record))
         if record.domain:
@@ -176,6 +193,25 @@ class Narrator:
             yield from listed(
                 (condition,) for condition in _joined(step.move.check.conditions) or ranges(record.domain)
             )
+
+
+def _operation(before: sp.Rel, after: sp.Rel) -> tuple[str, Prose] | None:
+    """What was done to both sides, where both show it."""
+    old, new = before.lhs, after.lhs
+    if not isinstance(old, sp.Expr) or old.is_Matrix or old == 0:
+        return None
+    if (new, after.rhs) == (old**2, before.rhs**2):
+        return "squaring LINE", ()
+    if type(new).__name__ in _FUNCTIONS and new.args == (old,):
+        return f"taking the {_FUNCTIONS[type(new).__name__]} of LINE", ()
+    if sp.count_ops(factor := new / old) < 4 and after.rhs == before.rhs * factor:
+        is_division = sp.numer(factor) == 1
+        return (
+            ("dividing LINE by OPERAND", (1 / factor,))
+            if is_division
+            else ("multiplying LINE by OPERAND", (factor,))
+        )
+    return None
 
 
 def _power(record: Approximation) -> sp.Expr:

@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 _MAKERS = ("symbols", "Symbol", "Function", "var")
 
 
+def is_written(step: "Step") -> bool:
+    """Whether the author typed the line, or a move computed it."""
+    return step.move.rule in ("given", "claim")
+
+
 def orders_of(steps: Sequence["Step"]) -> tuple[Order, dict["Step", Order]]:
     """The habits of all the steps' files, and for each step, those of its own statement before them."""
     files = {file: _parsed("".join(linecache.getlines(file))) for file in (s.source.file for s in steps)}

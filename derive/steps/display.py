@@ -1,6 +1,5 @@
 """A derivation as text for a terminal, and as Markdown for Jupyter."""
 
-import re
 import shutil
 import textwrap
 from collections import Counter
@@ -8,10 +7,19 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.printing.pretty.pretty import PrettyPrinter
+from sympy.printing.str import StrPrinter
 
 from derive.checker.verdict import Status
+from derive.steps.authorship import is_written, orders_of
 from derive.steps.domain import inequalities
+from export.documents.layout import Row
+from export.documents.markdown import display_markdown, inline_markdown
+from export.documents.model import Relation
+from export.documents.order import Order
+from export.documents.printer import Notation, Printer
+from export.documents.text import markdown_text
 
 if TYPE_CHECKING:
     from derive.steps.derivation import Derivation
@@ -28,8 +36,13 @@ def derivation_text(derivation: "Derivation") -> str:
 
 
 def derivation_markdown(derivation: "Derivation") -> str:
-    parts = _parts(derivation, step_markdown, lambda heading: f"#### {_escaped(heading)}")
-    return "\n\n".join([f"### {_escaped(derivation.title)}", *parts, tally(derivation)])
+    _, orders = orders_of(derivation.steps)
+    parts = _parts(
+        derivation,
+        lambda step: _typeset(step, orders[step]),
+        lambda heading: f"#### {markdown_text(heading)}",
+    )
+    return "\n\n".join([f"### {markdown_text(derivation.title)}", *parts, tally(derivation)])
 
 
 def step_text(step: "Step") -> str:
@@ -44,25 +57,46 @@ def step_text(step: "Step") -> str:
 
 
 def step_markdown(step: "Step") -> str:
-    line = sp.latex(step.expr)
-    if step.is_approximate and isinstance(step.expr, sp.Eq):
-        line = rf"{sp.latex(step.lhs)} \approx {sp.latex(step.rhs)}"
-    remarks = _remarks(step, lambda expr: f"${sp.latex(expr)}$", _escaped)
-    head = f"**({step.number})** `{step.verdict.status}` {_escaped(_caption(step))}"
-    return "\n\n".join([head, f"$${line}$$", *remarks])
+    return _typeset(step, orders_of(step.lineage)[1][step])
 
 
 def inline(expr: sp.Basic, *, approximate: bool = False) -> str:
     """A relation on one line, with its sign between the sides."""
+    written = _WithPrimes().doprint
     if not isinstance(expr, sp.Rel):
-        return str(expr)
-    return f"{expr.lhs} {_sign(expr, approximate)} {expr.rhs}"
+        return str(written(expr))
+    return f"{written(expr.lhs)} {_sign(expr, approximate)} {written(expr.rhs)}"
 
 
 def tally(derivation: "Derivation") -> str:
     counts = Counter(step.verdict.status for step in derivation.steps)
     found = ", ".join(f"{counts[status]} {status}" for status in reversed(Status) if counts[status])
     return f"Steps: {found or 'none'}."
+
+
+class _WithPrimes(StrPrinter):  # type: ignore[misc]
+    def _print_Subs(self, subs: sp.Subs) -> str:
+        """w'(0), as a boundary condition is written."""
+        slope = subs.expr
+        is_slope = isinstance(slope, sp.Derivative) and isinstance(slope.expr, AppliedUndef)
+        if (
+            is_slope
+            and slope.expr.args == subs.variables[:1] == subs.variables
+            and slope.derivative_count.is_Integer
+        ):
+            primes = "'" * int(slope.derivative_count)
+            return f"{slope.expr.name}{primes}({self._print(subs.point[0])})"
+        return str(super()._print_Subs(subs))
+
+
+def _typeset(step: "Step", order: Order) -> str:
+    notation = Notation(web=True).apart(sp.ordered(step.expr.atoms(sp.Symbol)))
+    printer = Printer(notation, order, turn_signs=not is_written(step))
+    line = printer.latex(Relation.of(step.expr, step.is_approximate))
+    in_text = Printer(notation, order, inline=True)
+    remarks = _remarks(step, lambda expr: inline_markdown(in_text.latex(expr)), markdown_text)
+    head = f"**({step.number})** `{step.verdict.status}` {markdown_text(_caption(step))}"
+    return "\n\n".join([head, display_markdown([Row("", line)]), *remarks])
 
 
 def _parts(
@@ -117,7 +151,3 @@ def _remarks(step: "Step", formula: Callable[[sp.Basic], str], text: Callable[[s
             yield text(step.move.check.repair.description)
     elif step.verdict.status.strength < Status.APPROXIMATE.strength:
         yield text(step.verdict.reason)
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"[\\`*_{}\[\]<>#|$&~!]", lambda mark: f"&#{ord(mark[0])};", " ".join(text.split()))

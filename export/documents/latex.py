@@ -58,13 +58,14 @@ class _Writer:
             self._labels[line.number] = f"eq:{document.key}:{name}"
 
     def body(self, notation: Notation) -> Iterator[str]:
-        for block in typeset(self._document, notation, _FRAGMENT_EMS if self._fragment else _PAGE_EMS):
+        blocks = typeset(self._document, notation, _FRAGMENT_EMS if self._fragment else _PAGE_EMS)
+        for before, block in zip([None, *blocks], blocks, strict=False):
             match block:
                 case Heading(text):
                     command = r"\subsection*" if self._fragment else r"\section"
                     yield f"\n{command}{{{latex_text(text)}}}"
-                case Text(words, opens_paragraph):
-                    yield "\n" * opens_paragraph + _wrapped(self._words(words))
+                case Text(words, leads):
+                    yield "\n" * (leads and isinstance(before, Text)) + _wrapped(self._words(words))
                 case Display(rows):
                     yield self._display(rows)
                 case Table():

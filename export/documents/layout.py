@@ -36,16 +36,21 @@ class Layout:
     def __init__(self, notation: Notation, ems: float, names: Iterator[str], formulas: Iterable[sp.Basic]):
         self._notation, self._ems, self._names = notation, ems - _NUMBER, names
         self._bound = {symbol for formula in formulas for symbol in _bound_symbols(formula)}
-        self._abbreviations: dict[sp.Basic, str] = {}
+        self._defined: dict[sp.Basic, str] = {}
+        self._abbreviations: dict[sp.Basic, str] = {}  # those that the present display needs
 
     def display(self, lines: Sequence[Line]) -> tuple[list[Row], list[list[Row]]]:
         """The rows of a chain, and those that define each name that it brings in."""
-        known = len(self._abbreviations)
+        self._abbreviations = {}
         self._name_parts(lines, None)
-        while len(defined := list(self._abbreviations)[known:]) and self._name_within(defined, lines[0]):
+        while self._name_within(
+            fresh := [p for p in self._abbreviations if p not in self._defined], lines[0]
+        ):
             pass
-        definitions = [self._rows([self._definition(part, lines[0])], part) for part in defined]
-        return self._rows(lines, None), definitions
+        self._defined |= self._abbreviations
+        return self._rows(lines, None), [
+            self._rows([self._definition(part, lines[0])], part) for part in fresh
+        ]
 
     def _definition(self, part: sp.Basic, style: Line) -> Line:
         return replace(style, number=0, relation=replace(style.relation, members=(part, part), signs=("==",)))
@@ -60,10 +65,13 @@ class Layout:
     def _name_parts(self, lines: Sequence[Line], defined: sp.Basic | None) -> bool:
         known = len(self._abbreviations)
         while (part := self._part_to_name(lines, defined)) is not None:
-            variables = sp.ordered(part.free_symbols & self._bound)
-            arguments = ", ".join(map(Printer(self._notation).latex, variables))
-            self._abbreviations[part] = next(self._names) + (arguments and f"({arguments})")
+            self._abbreviations[part] = self._defined.get(part) or self._new_name(part)
         return len(self._abbreviations) > known
+
+    def _new_name(self, part: sp.Basic) -> str:
+        """It shows the variables that something is integrated, summed or differentiated over."""
+        arguments = ", ".join(map(Printer(self._notation).latex, sp.ordered(part.free_symbols & self._bound)))
+        return next(self._names) + (arguments and f"({arguments})")
 
     def _part_to_name(self, lines: Sequence[Line], defined: sp.Basic | None) -> sp.Basic | None:
         for line in lines:
@@ -81,7 +89,9 @@ class Layout:
             for term in (term for member in members for term in self._too_wide(member, printer)):
                 parts = [part for part in _parts(term, printer) if sizes[part] >= 2.5]
                 if parts:
-                    return max(parts, key=lambda part: sizes[part] * (2 if part.is_Add else 1))
+                    return max(
+                        parts, key=lambda part: sizes[part] * (1 + part.is_Add + (part in self._defined))
+                    )
         return None
 
     def _too_wide(self, member: sp.Basic, printer: Printer) -> Iterator[sp.Basic]:
@@ -101,6 +111,9 @@ class Layout:
             return [replace(beside[0], left=left), *beside[1:]]
         above = [left] if defined is not None else self._broken(start, first, self._ems, "", r"\quad ")
         rows = [Row("", row) for row in above] + self._right_sides(lines, defined, self._ems, r"\quad ")
+        if len(above) > 1 and len(rows) == len(above) + 1:  # a short right side, such as 0, needs no row
+            last = rows[-2].right + rows[-1].right.removeprefix(r"\quad")
+            rows[-2:] = [Row("", last)] if width(last) <= self._ems else rows[-2:]
         return [*rows[:-1], replace(rows[-1], line=lines[-1])]
 
     def _right_sides(
@@ -114,6 +127,11 @@ class Layout:
                 for sign, member in zip(line.relation.signs, line.relation.members[1:], strict=True)
                 for row in self._broken(member, printer, ems, f"{indent}{SIGNS[sign]} ", indent + r"\quad ")
             ]
+            if (
+                width(together := " ".join(row.removeprefix(indent) for row in written)) + width(indent)
+                <= ems
+            ):
+                written = [indent + together] * bool(written)
             rows += [Row("", row, line if at == len(written) else None) for at, row in enumerate(written, 1)]
         return rows
 

@@ -24,14 +24,15 @@ _NAME = re.compile(
     re.ASCII,
 )
 _DECORATED = re.compile(rf"({_LETTER})((?:{_DECORATION})*)")
-_INCREMENT = re.compile(rf"(Delta|delta) ?((?:{_LETTER})(?:_\w+)?)")
+_INCREMENT = re.compile(rf"(Delta|delta|d) ?((?:{_LETTER})(?:_\w+)?)")
 
 
 def name_latex(name: str, as_text: Callable[[str], str]) -> str:
     r"""`tau_max`, `theta0`, `xdot`, `\hat{x}_1` and `θ₀` as one writes them; other names through `as_text`."""
     spelled = _spelled(name)
     if increment := _INCREMENT.fullmatch(spelled):
-        return f"{{{_LETTERS[increment[1]]} {name_latex(increment[2], as_text)}}}"
+        sign = _LETTERS.get(increment[1], r"\mathrm{d}")
+        return f"{{{sign} {name_latex(increment[2], as_text)}}}"
     parts = _NAME.fullmatch(spelled)
     if parts is None:
         return rf"\text{{{as_text(name)}}}"

@@ -59,6 +59,8 @@ class Order:
     def written(self, terms: Sequence[sp.Expr]) -> tuple[Mark, ...]:
         """The order in which the author wrote this very sum, with these signs, if at all."""
         key = frozenset((_mark(term), is_negative(term)) for term in terms)
+        if len(dict(key)) < len(terms):  # its terms cannot be told apart
+            return ()
         return next((order.sums[key] for order in self._all() if key in order.sums), ())
 
     def factors(self, factors: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -186,6 +188,7 @@ def _term_key(term: sp.Expr) -> tuple[object, ...]:
     is_constant = bool(term.is_Symbol) and str(term).rstrip("_0123456789") == "C"
     return (
         bool(term.is_Order) or is_constant,
+        not term.is_Number,
         -degrees.get("'", 0),
         term.has(sp.I),
         sum(degrees.values()),

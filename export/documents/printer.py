@@ -174,7 +174,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         for factor, following in zip(factors, [*factors[1:], None], strict=False):
             is_last = following is None and not closed
             is_operator = self._is(factor, _OPEN_ENDED) or (
-                self._is(factor, sp.Derivative) and not isinstance(factor.expr, AppliedUndef)
+                self._is(factor, sp.Derivative) and not isinstance(factor.expr, AppliedUndef | sp.Symbol)
             )
             if self._is(factor, sp.Add | sp.Rel) or (is_operator and not is_last):
                 written.append(_bracketed(self._print(factor)))
@@ -273,7 +273,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             and not re.search(r"['^ ]", written.replace(", ", ""))
         ):
             return f"{head}({written})"
-        return rf"{head}{{\left({written}\right)}}"
+        return f"{head}{{{_bracketed(written)}}}"
 
     def _primed(self, derivative: sp.Basic, at: sp.Basic | None = None) -> str | None:
         """f''(x), for a function of one variable."""
@@ -282,8 +282,6 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             return None
         head = self.notation.name(type(call).__name__)
         if call.args != tuple(set(derivative.variables)) or len(call.args) > 1 or re.search(r"['^]", head):
-            return None
-        if not call.args[0].is_Symbol:
             return None
         return self._applied(head + "'" * int(count), call.args if at is None else [at])
 
@@ -302,7 +300,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         below = r" \, ".join(
             f"{d} {raised(self._print(x), n)}" for x, n in reversed(derivative.variable_count)
         )
-        if isinstance(operand, AppliedUndef):
+        if isinstance(operand, AppliedUndef | sp.Symbol):
             return rf"\frac{{{above} {self._print(operand)}}}{{{below}}}"
         return rf"\frac{{{above}}}{{{below}}} {_bracketed(self._print(operand))}"
 

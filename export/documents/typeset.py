@@ -36,7 +36,7 @@ class Heading:
 @dataclass(frozen=True, slots=True)
 class Text:
     words: Words
-    opens_paragraph: bool = False
+    leads: bool = False  # up to a display, as the first words of a passage
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,8 +83,8 @@ class _Typesetter:
                 m for passage in section.passages for line in passage.lines for m in line.relation.members
             )
             layout = Layout(self._notation, self._ems, names, members)
-            for at, passage in enumerate(section.passages):
-                yield from self._passage(passage, layout, at == 0 or not section.passages[at - 1].lines)
+            for passage in section.passages:
+                yield from self._passage(passage, layout)
         if self._document.symbols:
             yield Heading("Symbols")
             yield self._table()
@@ -95,8 +95,8 @@ class _Typesetter:
         letter = next((letter for letter in letters if letter not in taken), r"\mathrm{aux}")
         return (f"{letter}_{{{number}}}" for number in count(1))
 
-    def _passage(self, passage: Passage, layout: Layout, opens: bool) -> Iterator[Block]:
-        yield from self._prose(passage.lead, layout, opens)
+    def _passage(self, passage: Passage, layout: Layout) -> Iterator[Block]:
+        yield from self._prose(passage.lead, layout, True)
         if passage.lines:
             rows, definitions = layout.display(passage.lines)
             yield from _defined(rows, definitions, "," if passage.clauses else ".")
@@ -109,17 +109,17 @@ class _Typesetter:
         for figure in passage.figures:
             yield Picture(figure.plot, self._words(figure.caption))
 
-    def _prose(self, prose: Prose, layout: Layout, opens: bool) -> Iterator[Block]:
+    def _prose(self, prose: Prose, layout: Layout, leads: bool) -> Iterator[Block]:
         """A formula too long for the running text is displayed, and takes the stop after it along."""
         parts, start = list(prose), 0
         for at, part in enumerate(parts):
             if isinstance(part, Relation | sp.Basic) and self._is_long(part):
-                yield from _text(self._words(parts[start:at]), opens and not start)
+                yield from _text(self._words(parts[start:at]), leads and not start)
                 following, stop, start = parts[at + 1 : at + 2], "", at + 1
                 if following and isinstance(following[0], str) and following[0].startswith((",", ".")):
                     stop, parts[at + 1] = following[0][0], following[0][1:].lstrip()
                 yield from _defined(*layout.display([Line(0, Relation.of(part), self._document.order)]), stop)
-        yield from _text(self._words(parts[start:]), opens and not start)
+        yield from _text(self._words(parts[start:]), leads and not start)
 
     def _is_long(self, formula: Relation | sp.Basic) -> bool:
         written = self._inline.latex(formula)
@@ -149,9 +149,9 @@ class _Typesetter:
         return Table(("Symbol", "Meaning", "Unit")[:columns], cells)
 
 
-def _text(words: Words, opens: bool) -> Iterator[Text]:
+def _text(words: Words, leads: bool) -> Iterator[Text]:
     if any(not isinstance(word, str) or word.strip() for word in words):
-        yield Text(words, opens)
+        yield Text(words, leads)
 
 
 def _defined(rows: list[Row], definitions: list[list[Row]], stop: str) -> Iterator[Block]:
