@@ -233,7 +233,7 @@ def _compare_figure(figure: Figure, ratio: sp.Expr) -> tuple[str, str, str]:
 
 def _names_in(result: Step) -> dict[str, Any]:
     """The symbols and functions by name. Where a name is used twice, the result's own wins."""
-    names = {}
+    names: dict[str, Any] = {}
     for step in (*result.derivation.steps, *result.lineage):
         names |= {f"{call.name}()": call.func for call in step.expr.atoms(AppliedUndef)}
         names |= {symbol.name: symbol for symbol in step.expr.atoms(sp.Symbol)}

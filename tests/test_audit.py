@@ -81,6 +81,15 @@ def test_ids_are_unique_and_name_built_ins():
     assert {entry.result.partition(":")[0] for entry in entries if entry.result} == set(BUILT_INS)
 
 
+def test_an_audit_counts_the_steps_and_shows_its_progress():
+    heard = []
+    found = audit("joints", lambda done, total: heard.append((done, total)))
+    assert found.stands
+    assert found.steps["joints"]["proved"] > 50
+    assert heard == [(0, 1), (1, 1)]
+    assert next(claim.derived for claim in found.claims if claim.id == "shear.crosshead.ratio") == "3.681554"
+
+
 def test_an_unknown_name_is_refused():
     with pytest.raises(DeriveError, match="Audit one of"):
         audit("bending")

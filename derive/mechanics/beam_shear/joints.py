@@ -43,7 +43,7 @@ _MEANINGS = {
     "i": ("number of bolts", ""),
     "M": ("torque", "N*m"),
     "A": ("work done in one turn", "J"),
-    "n": ("turns in unit time", "1/s"),
+    "n": ("turns in unit time", "turn/s"),
     "N": ("power", "W"),
     "t": ("shear stress around the punch", "Pa"),
     "t_die": ("shear stress around the die", "Pa"),

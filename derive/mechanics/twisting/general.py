@@ -86,7 +86,7 @@ def torsion(boundary: Any, x: sp.Symbol, y: sp.Symbol) -> Derivation:
     outline = d.given(Eq(s.K(x, y), shape.boundary), "the boundary, scaled to be -1 at the centre")
     stresses = tangent_stresses(d, s.mu, outline, s.t_x, s.t_y)
     region, standard, sizes = _in_own_axes(d, s, names, shape, outline)
-    own = stresses
+    own: tuple[Step, ...] = stresses
     if standard.lhs != outline.lhs:
         own = tangent_stresses(d, s.mu, standard, names.function("t_u"), names.function("t_v"))
     elif sizes:

@@ -146,10 +146,10 @@ def _triangle(cubic: sp.Expr, x: sp.Symbol, y: sp.Symbol, rounded: bool) -> Outl
     if domain is None:
         return None
     r, terms = tidied(sp.sqrt(square), domain), sp.Poly(cubic, x, y)
-    thrice = (
+    cosine, sine = (
         _plain(4 * r**3 * each / depth) for each in (-terms.coeff_monomial(x**3), terms.coeff_monomial(y**3))
     )
-    outline = Outline("triangle", cubic / depth, centre, _turn(*thrice, 3), (r,), domain)
+    outline = Outline("triangle", cubic / depth, centre, _turn(cosine, sine, 3), (r,), domain)
     if _vanishes(_departure(outline, x, y), domain):
         return outline
     return _nearest_triangle(outline, x, y) if rounded else None

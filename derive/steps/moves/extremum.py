@@ -52,7 +52,7 @@ def extremum(line: sp.Basic, x: sp.Symbol, ends: Ends, name: sp.Expr, sign: int,
             (_check_one_hump(peaks[0], x, sign, others) if peaks else [])
             or (_check_parabola(part, best, x, sign, others) if len(best) > 1 else [])
             or (_check_mirrored(part, bounded, x, others) if value.has(Root) else [])
-            or check_at_most(*(part.formula, value)[::sign], {**others, x: part.ends})
+            or check_at_most(sign * part.formula, sign * value, {**others, x: part.ends})
         )
         if unbeaten and unbeaten[0].status is Status.REFUTED:
             raise DeriveError(
@@ -97,7 +97,7 @@ def _check_parabola(
         fitting = (pair for pair in pairs if 1 not in signs(pair[0] - pair[1], scout(pair, x, domain)))
         if (pair := next(fitting, None)) is None:
             return []
-        checks += check_at_most(*pair, domain)
+        checks += check_at_most(pair[0], pair[1], domain)
     return checks if all(map(holds, checks)) else []
 
 

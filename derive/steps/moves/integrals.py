@@ -72,6 +72,9 @@ def _single(integrand: sp.Expr, limit: sp.Tuple, domain: Domain) -> Worked:
         return worked
     else:
         value = propose(task, knowing, domain, sp.Integral.doit, integral)
+        # Where SymPy gives up on a kink, it may leave integrals with one limit, which have no value.
+        if any(len(each) < len(limit) for part in value.atoms(sp.Integral) for each in part.limits):
+            value = integral
     if value == integral:
         return integral, []
     if len(limit) == 1:
@@ -124,7 +127,7 @@ def _by_the_theorem(integrand: sp.Expr, limit: sp.Tuple, domain: Domain) -> Work
         return None
     if plan.continuous:
         checks = check_pieces(integrand, x, plan.parts, domain)
-        checks += check_at_most(*plan.path, domain) if plan.path else []
+        checks += check_at_most(plan.path[0], plan.path[1], domain) if plan.path else []
         for part, primitive in zip(plan.parts, plan.primitives, strict=True):
             checks.append(verify(sp.Derivative(primitive, x), part.formula, domain={**domain, x: part.ends}))
         checks.append(verify(plan.literal, plan.value, domain=domain))

@@ -46,7 +46,7 @@ class Piece:
 
 def pieces(expr: sp.Expr, x: sp.Symbol, ends: Ends, domain: Domain, points: Sequence[Point]) -> list[Piece]:
     """The pieces from left to right. Their order must be the same at all the points."""
-    expr = _without_macaulay(expr)
+    expr = _spelled_out(expr)
     # With x known to be real, SymPy turns the root of a square into the Abs that it is.
     real = {**without(x, domain), x: (-sp.oo, sp.oo)}
     merged: list[Piece] = []
@@ -58,11 +58,15 @@ def pieces(expr: sp.Expr, x: sp.Symbol, ends: Ends, domain: Domain, points: Sequ
     return merged
 
 
-def _without_macaulay(expr: sp.Expr) -> sp.Expr:
-    """Macaulay's brackets as the Piecewise that defines them; an impulse stays."""
-    return expr.replace(
+def _spelled_out(expr: sp.Expr) -> sp.Expr:
+    """With the Piecewise that defines a Macaulay bracket, or the angle that SymPy makes of re(sqrt(u))."""
+    expr = expr.replace(
         lambda part: isinstance(part, sp.SingularityFunction) and bool(part.args[2].is_nonnegative),
         lambda bracket: bracket.rewrite(sp.Piecewise),
+    )
+    return expr.replace(
+        lambda part: isinstance(part, sp.atan2) and part.args[0] == 0 and bool(part.args[1].is_real),
+        lambda angle: sp.Piecewise((sp.pi, angle.args[1] < 0), (0, True)),
     )
 
 
@@ -80,7 +84,7 @@ def _is_root(expr: sp.Basic) -> bool:
 
 
 def has_switch(expr: sp.Basic, x: sp.Symbol) -> bool:
-    return any(x in part.free_symbols for part in expr.atoms(*_SWITCHES, sp.SingularityFunction))
+    return any(x in part.free_symbols for part in _spelled_out(expr).atoms(*_SWITCHES))
 
 
 def _cut(piece: Piece, x: sp.Symbol, points: Sequence[Point]) -> list[Piece]:
@@ -223,7 +227,7 @@ def check_at_most(small: sp.Expr, large: sp.Expr, domain: Domain) -> list[Verdic
 
 def check_pieces(expr: sp.Expr, x: sp.Symbol, parts: Sequence[Piece], domain: Domain) -> list[Verdict]:
     """That the pieces lie in order, and that each formula is `expr` on its own."""
-    expr, others = _without_macaulay(expr), without(x, domain)
+    expr, others = _spelled_out(expr), without(x, domain)
     checks = []
     for part in parts:
         if len(parts) > 1:

@@ -38,6 +38,7 @@ def stands(step):
         (x * sqrt(x * (4 - x)), [0, 3]),
         (x**2 * sqrt(x**2 + 1), [0, 2]),
         (x / sqrt(3 - x), [0, 3]),
+        (sp.re(sqrt(1 - x**2)), [-2, -1, 1, 3]),
         (x * exp(2 * x) * cos(x), [0, 1]),
         (1 / (2 + cos(x)), [0, 2 * pi]),  # SymPy's antiderivative jumps at pi
         (exp(-Abs(x)), [-oo, 0, oo]),
