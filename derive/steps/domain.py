@@ -76,5 +76,7 @@ def at_values(condition: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Ba
     if not isinstance(condition, sp.Rel) or not condition.has(*values):
         return condition
     sides = [side.subs(values, simultaneous=True) for side in condition.args]
+    if any(side.has(sp.nan) for side in sides):  # 0/0 says nothing, so the condition stays as it was
+        return condition
     settled = all(side.is_comparable for side in sides) and condition.func(*sides) is sp.true
     return sp.true if settled else condition.func(*sides, evaluate=False)

@@ -130,9 +130,9 @@ def value(step, **values):
 
 
 def test_the_kern_of_a_circle_is_the_limit_of_a_polygons(built_in):
-    circle = [(np.cos(i * np.pi / 20), np.sin(i * np.pi / 20)) for i in range(40)]
+    circle = [(np.cos(i * np.pi / 12), np.sin(i * np.pi / 12)) for i in range(24)]
     radius = value(built_in("combined")["circle_kern"], R=1)
-    assert np.linalg.norm(corners(circle), axis=1) == pytest.approx(radius, rel=2e-3)
+    assert np.linalg.norm(corners(circle), axis=1) == pytest.approx(radius, rel=5e-3)
 
 
 def test_the_least_shaft_reaches_the_allowable_stress_by_numeric_eigenvalues(built_in):

@@ -125,6 +125,10 @@ def test_each_certified_bound_is_just_above_the_sampled_error(column):
         assert errors.max() <= column[name].rhs <= 1.011 * errors.max()
 
 
+def test_no_condition_is_undefined(column):
+    assert not any(test.has(sp.nan, sp.zoo) for step in column.results.values() for test in step.conditions)
+
+
 def test_the_cubic_carries_the_texts_ranges(column):
     def failing(load, eccentricity):
         tests = (test for test in column["cubic"].conditions if test.free_symbols <= {m, Theta})

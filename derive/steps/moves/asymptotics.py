@@ -87,6 +87,7 @@ def approximate(
         relation(where.get(symbol, symbol), end, evaluate=False)
         for symbol, ends in box.items()
         for relation, end in zip((sp.Ge, sp.Le), ends, strict=True)
+        if not (relation is sp.Ge and end == 0 and where.get(symbol, symbol).is_nonnegative)
     ]
     return Move(
         _replaced(line, exact.subs(where, simultaneous=True), approx.subs(where, simultaneous=True)),

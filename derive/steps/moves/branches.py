@@ -23,6 +23,13 @@ def limits_of(unknown: sp.Expr, domain: Domain) -> list[sp.Basic]:
     ]
 
 
+def is_real(unknown: sp.Expr, where: sp.Basic | None, domain: Domain) -> bool:
+    """By its assumptions, by its range, or by being one side of an inequality."""
+    tests = () if where is None else sp.And.make_args(where)
+    ordered = any(isinstance(test, sp.Lt | sp.Le | sp.Gt | sp.Ge) and unknown in test.args for test in tests)
+    return bool(unknown.is_real or unknown in domain or ordered)
+
+
 def choose_branch(
     rivals: Mapping[sp.Expr, Sequence[sp.Expr]],
     unknown: sp.Expr,
@@ -36,8 +43,8 @@ def choose_branch(
     """
     chosen = [] if where is None else list(sp.And.make_args(where))
     wanted = [*chosen, *limits_of(unknown, domain)]
-    others = without(unknown, domain)
-    tests = {root: _tests_at(root, unknown, wanted) for root in rivals}
+    others, real = without(unknown, domain), is_real(unknown, where, domain)
+    tests = {root: _tests_at(root, unknown, wanted, real) for root in rivals}
     possible = [root for root in rivals if not _ruled_out(tests[root], others)]
     if len(possible) > 1:
         fitting = [root for root in possible if not _may_fail(tests[root], others)]
@@ -55,7 +62,7 @@ def choose_branch(
         found
         for rival in rivals[root]
         if rival not in tests or not _ruled_out(tests[rival], others)
-        if not _ruled_out(found := _tests_at(rival, unknown, wanted), others)
+        if not _ruled_out(found := _tests_at(rival, unknown, wanted, real), others)
         if not _only_as_a_double_root(rival, root, found, others)
     ]
     if [] in open_tests:
@@ -94,11 +101,9 @@ def _ambiguity(roots: Sequence[sp.Expr], unknown: sp.Expr, where: sp.Basic | Non
     )
 
 
-def _tests_at(root: sp.Expr, unknown: sp.Expr, wanted: Sequence[sp.Basic]) -> list[sp.Basic]:
+def _tests_at(root: sp.Expr, unknown: sp.Expr, wanted: Sequence[sp.Basic], real: bool) -> list[sp.Basic]:
     """What is left to ask of the root, once SymPy has settled what it can."""
-    if ((wanted or unknown.is_real) and _is_not_real(root)) or (
-        unknown.is_integer and root.is_integer is False
-    ):
+    if (real and root.is_extended_real is False) or (unknown.is_integer and root.is_integer is False):
         return [sp.false]
     if unknown.is_nonzero and root.is_zero:
         return [sp.false]
@@ -107,10 +112,6 @@ def _tests_at(root: sp.Expr, unknown: sp.Expr, wanted: Sequence[sp.Basic]) -> li
     except TypeError:  # a complex root satisfies no inequality
         return [sp.false]
     return [test for test in tests if test is not sp.true]
-
-
-def _is_not_real(root: sp.Expr) -> bool:
-    return root.is_extended_real is False
 
 
 def _ruled_out(tests: Sequence[sp.Basic], domain: Domain) -> bool:

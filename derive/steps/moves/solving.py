@@ -15,6 +15,7 @@ from derive.steps.moves.branches import (
     at_many_points,
     choose_branch,
     each_against_the_rest,
+    is_real,
     limits_of,
     without,
 )
@@ -128,10 +129,8 @@ class _Problem:
         return choose_branch(rivals, self.unknown, self.where, self.domain)
 
     def _is_real(self) -> bool:
-        """Whether the unknown and the coefficients are. An inequality or a range makes a symbol real."""
-        if not (
-            self.unknown.is_real or self.unknown in self.domain or isinstance(self.where, sp.Rel | sp.And)
-        ):
+        """Whether the unknown and the coefficients are."""
+        if not is_real(self.unknown, self.where, self.domain):
             return False
         ranged = {
             symbol: sp.Dummy(positive=True) if low.is_nonnegative else sp.Dummy(real=True)
@@ -165,7 +164,7 @@ def bracket_root(
         raise DeriveError(
             f"the bracket must be two finite real ends, the lower first and neither in {unknown}"
         )
-    at_low, at_high = (residual.subs(unknown, end) for end in bracket)
+    at_low, at_high = (sp.factor_terms(residual.subs(unknown, end)) for end in bracket)
     if any(value.has(sp.nan, sp.zoo) for value in (at_low, at_high)):
         raise DeriveError(f"{line} is undefined at an end of the bracket; move that end inwards")
 

@@ -40,12 +40,19 @@ def stands(step):
         ((sin(x), Rational(1, 2)), x, (x > 0) & (x < 1), pi / 6),
         ((a * sin(x) + 1, b), sin(x), None, (b - 1) / a),
         ((z**2, 4), z, z > 0, 2),
+        ((z**3, 8), z, z > 0, 2),
+        ((z**2, -4), z, sp.im(z) > 0, 2 * sp.I),
     ],
 )
 def test_the_one_admissible_root(line, unknown, where, root):
     step = given(*line).solve(unknown, where=where)
     assert stands(step)
     assert sp.simplify(step.rhs - root) == 0
+
+
+def test_a_float_is_read_as_the_fraction_that_made_it():
+    line = given(x, a * b).at({a: 10 / 3, b: 0.3})
+    assert line.rhs == 1
 
 
 def test_the_divisor_is_a_condition():
@@ -69,6 +76,7 @@ def test_a_rival_that_sometimes_fits_is_a_condition():
         ((x**2, b), x, None, "may be any of"),
         ((x**2, a * x), x, None, "may be any of"),
         ((z**3, 8), z, None, "may be any of"),
+        ((z**3, 8), z, sp.Ne(z, 0), "does not single out"),
         ((x**3 - 3 * x, 1), x, None, "may be any of"),
         ((x**3 + p * x, q), x, None, "may be any of"),
         ((x**2 - 3 * x, -2), x, x > 0, "does not single out"),
