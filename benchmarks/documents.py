@@ -3,13 +3,14 @@
 Usage: python benchmarks/documents.py SETS/proofs [--every N] [--list]
        python benchmarks/documents.py FILE...     [--list]
 
-With `--every N`, one page in N is read. `--list` names each refutation and each slip that was missed.
+One page in three is read, or one in N. `--list` names each refutation and each miss on standard error.
 """
 
 import argparse
 import json
 import random
 import re
+import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -33,6 +34,10 @@ SLIPS = {
     ),
     "exponent": (r"(?<=\^)[2-8]|(?<=\^\{)[2-8](?=\})", lambda n: str(int(n) + 1)),
 }
+OPAQUE = re.compile(
+    r"\\(?:big)?c[au]p|\\emptyset|\\setminus|dots|[pfF]\("
+    r"|\\(?:mathrm|mathcal|operatorname)\*?\{(?![dT]\})"
+)
 SCRIPTS = re.compile(r"_\{[^{}]*\}|\\(?:eqref|label|text|hphantom)\{[^{}]*\}")
 
 
@@ -54,8 +59,7 @@ def is_plain(chain, k):
     if k == 0 or chain.signs[k].text != "=":
         return False
     if any(side.term is None for side in sides):
-        opaque = r"\\(?:big)?c[au]p|\\emptyset|\\setminus|dots|\\(?:mathrm|mathcal|operatorname)\*?\{(?![dT]\})|[pfF]\("
-        return not any(re.search(opaque, side.latex) for side in sides)
+        return not any(OPAQUE.search(side.latex) for side in sides)
     parts = [part for side in sides for part in side.term.walk()]
     named = any(side.term.kind == "sym" for side in sides)
     return not named and not any(is_unknown(part) or part.text == "..." for part in parts)
@@ -126,29 +130,38 @@ def errata(folder):
     return f"{found} of {len(entries)}", f"{clean} of {len(entries)}"
 
 
-def timed(paths, links_wanted):
-    """Wall time for one paper made of pages, repeated as needed."""
+def timed(pages, links_wanted, copies=1):
+    """Wall time for one paper made of pages."""
     text, links = "", 0
-    for path, count in paths * 50:
+    for path, count in pages:
         if links < links_wanted:
-            text, links = (
-                text + "\n\n# Next\n\n" + path.read_text(encoding="utf-8").split("---")[-1],
-                links + count,
-            )
+            text += "\n\n# Next\n\n" + path.read_text(encoding="utf-8").split("\n---\n")[-1]
+            links += count
+    text *= copies
     start = time.perf_counter()
     findings = judge_document(scan_bytes(text.encode(), "paper.md").formulas, workers=WORKERS)
     return f"{len(findings)} links in {time.perf_counter() - start:.1f} s"
 
 
-def share(part, whole):
-    return f"{part} of {whole} ({100 * part / max(whole, 1):.1f}%)"
+def share(outcomes):
+    return f"{sum(outcomes)} of {len(outcomes)} ({100 * sum(outcomes) / max(len(outcomes), 1):.1f}%)"
+
+
+def show(measure, result):
+    print(f"| {measure} | {result} |", flush=True)
+
+
+def name(why, findings):
+    for finding in findings:
+        place = f"{Path(finding.place.file).name}:{finding.place.line}"
+        print(f"{place}: {why}: {finding.status}:", *finding.latex.split(), file=sys.stderr)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path)
-    parser.add_argument("--every", type=int, default=1)
-    parser.add_argument("--slips", type=int, default=150)
+    parser.add_argument("--every", type=int, default=3)
+    parser.add_argument("--slips", type=int, default=120)
     parser.add_argument("--list", action="store_true")
     parser.add_argument("--untimed", action="store_true")
     options = parser.parse_args()
@@ -165,33 +178,30 @@ def main():
         and quantities(chain.members[k].term) == quantities(chain.members[k + 1].term)
     ]
     counts = Counter(finding.status for _, _, finding in links)
-    rows = {"Files": len(paths), "Links": len(links)}
-    rows |= {f"... {status}": counts[status] for status in (*VERDICTS, "stated", "undecided", "unread")}
-    rows["Plain links with a verdict"] = share(sum(f.status in VERDICTS for _, _, f in plain), len(plain))
-    rows["... with the same symbols on both sides"] = share(
-        sum(f.status in VERDICTS for f in alike), len(alike)
-    )
+    print("| Measure | Result |\n|---|---|")
+    show("Files", len(paths))
+    show("Links", len(links))
+    for status in (*VERDICTS, "stated", "undecided", "unread"):
+        show(f"... {status}", counts[status])
+    show("Plain links with a verdict", share([finding.status in VERDICTS for _, _, finding in plain]))
+    show("... with the same symbols on both sides", share([finding.status in VERDICTS for finding in alike]))
+    if options.list:
+        name("refuted", [finding for _, _, finding in links if finding.status == "refuted"])
+        name("plain", [finding for _, _, finding in plain if finding.status not in VERDICTS])
     slips = planted(surveys, options.slips)
-    for name, chosen in (
-        ("Slips planted in a proved link, refuted there", [s for s in slips if s[0].status == "proved"]),
-        ("... in a confirmed link", [s for s in slips if s[0].status == "confirmed"]),
-    ):
-        rows[name] = share(sum(after.status == "refuted" for _, after in chosen), len(chosen))
+    for status in VERDICTS[:2]:
+        caught = [after.status == "refuted" for before, after in slips if before.status == status]
+        show(f"Slips planted in a {status} link, refuted there", share(caught))
+    if options.list:
+        name("missed", [after for _, after in slips if after.status != "refuted"])
     if folder:
-        rows["Errata refuted at their line"], rows["Corrected lines not refuted"] = errata(folder)
+        found, clean = errata(folder)
+        show("Errata refuted at their line", found)
+        show("Corrected lines not refuted", clean)
     if folder and not options.untimed:
         sized = [(path, len(found)) for path, (_, found) in zip(paths, surveys, strict=True)]
-        rows["One paper"], rows["Ten times the paper"] = timed(sized, 300), timed(sized, 3000)
-    print("| Measure | Result |\n|---|---|")
-    print("\n".join(f"| {name} | {value} |" for name, value in rows.items()))
-    if options.list:
-        listed = [("refuted", f) for _, _, f in links if f.status == "refuted"]
-        listed += [(f"missed, was {was.status}", after) for was, after in slips if after.status != "refuted"]
-        listed += [("plain", f) for _, _, f in plain if f.status not in VERDICTS]
-        for why, finding in listed:
-            print(
-                f"{Path(finding.place.file).name}:{finding.place.line}: {why}: {finding.status}: {' '.join(finding.latex.split())}"
-            )
+        show("One paper", timed(sized, 300))
+        show("Ten times the paper", timed(sized, 300, copies=10))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from derive.documents.judge.repairs import Edit, describe, find_edit
 from derive.documents.judge.scene import Scene
 from derive.terms import ZERO, Term
 
+_ELABORATE = 12  # parts
 _SHOWN = 10  # values of a counterexample
 
 
@@ -31,6 +32,20 @@ class Case:
         return [fact for fact in self.state.facts if not fact.note]
 
     @property
+    def is_elaborate(self) -> bool:
+        """Too long to be one edit away from true by chance."""
+        return len(self.scene.parts) >= _ELABORATE and not self.state.is_closed
+
+    @property
+    def is_announced(self) -> bool:
+        """Whether the text presents a first link as following from the premises."""
+        chain, context = self.link.chain, self.link.context
+        sources = {fact.chain for fact in self.premises}
+        tied = sources & {chain.index - 1, *context.cited, *(fact.chain for fact in context.previous)}
+        said = chain.lead.concludes and not chain.lead.supposes and chain.opener != "list"
+        return bool(tied) and (said or chain.opener in ("arrow", "row"))
+
+    @property
     def divides_zero(self) -> bool:
         """What is set to zero may be divided through."""
         return self.link.chain.lead.sets_to_zero or ZERO in self.link.chain.terms
@@ -42,7 +57,7 @@ class Case:
             return True
         if self.state.is_closed:  # in one unknown, some edit always exists
             return self._follows_working() or self.is_solved_next()
-        return repairable and (previous != left or len(self.state.left) > 1)
+        return repairable and (previous != left or len(self.state.left | self.state.right) > 1)
 
     def _follows(self, fact: Fact, premises: list[Fact]) -> bool:
         scene = Scene(fact.left, fact.right, self.link.context, self.scene.shapes, self.scene.effort)

@@ -19,7 +19,7 @@ _CONCLUDES = _words(
     r"entonces luego quindi отсюда следовательно получ*"
 )
 _SUPPOSES = _words(
-    r"let suppos* assum* if when whenever consider* solve defin* set setting given where requir* condition* "
+    r"let suppos* assum* if when whenever consider* solve defin* set setting given(?!_by|_as) where requir* condition* "
     r"constraint* satisf* such_that unless iff equation equations for with choose take case whether "
     r"at_which niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
 )
@@ -51,6 +51,7 @@ class Lead:
 
     concludes: bool = False  # it is announced as a result
     supposes: bool = False  # it is announced as a premise, a condition or an equation to solve
+    solves: bool = False
     approximates: bool = False  # something is being dropped or rescaled
     denies: bool = False  # it is called wrong
     explains: bool = False  # it says what a symbol of the formula before stands for
@@ -72,6 +73,7 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
     return Lead(
         concludes=concluded >= 0 and not close,
         supposes=close or bool(_SOLVES.search(last) and concluded < 0),
+        solves=bool(_SOLVES.search(last)) and concluded < 0,
         approximates=bool(_APPROXIMATES.search(last)),
         denies=bool(_DENIES.search(last) or _DENIES.search(following.split("\n\n")[0] or following[:80])),
         explains=bool(_EXPLAINS.search(own_plain)) and not _SENTENCE_END.search(own_plain.lstrip(" \n.")),

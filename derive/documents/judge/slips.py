@@ -10,7 +10,7 @@ from derive.documents.judge import printed
 from derive.documents.judge.arithmetic import factor_slip, numeric_slip
 from derive.documents.judge.case import Case, refutation
 from derive.documents.judge.expansions import expansion_slip
-from derive.documents.judge.facts import is_formal, is_unknown, quantities
+from derive.documents.judge.facts import is_formal, quantities
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.premises import Premises, Search, extended, no_premises
 from derive.documents.judge.repairs import Edit, canonical
@@ -21,7 +21,7 @@ _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whate
 _OPERATORS = ("diff", "int", "sum", "prod", "lim", "at")
 _RECENT = 10  # facts
 # How many words back a premise may stand, for the author to be held to it.
-_REACH_OF_STEP, _REACH_OF_LINK = 100, 200
+_REACH_OF_STEP, _REACH_OF_LINK = 120, 200
 
 
 def find_slip(link: Link, search: Search) -> Outcome | None:
@@ -54,17 +54,15 @@ def _is_fair(link: Link, state: Premises) -> bool:
         stale = replaced and not fact.note and fact.chain not in context.cited
         if stale or not context.is_near(fact, _REACH_OF_STEP if link.is_first else _REACH_OF_LINK):
             return False
-    if not link.is_first:
-        return True
-    lead, sources = chain.lead, {fact.chain for fact in state.facts}
-    tied = bool(sources & {chain.index - 1, *context.cited, *(fact.chain for fact in context.previous)})
-    announced = lead.concludes and not lead.approximates and not lead.supposes and chain.opener != "list"
-    return tied and (announced or chain.opener in ("arrow", "row"))
+    return not (link.is_first and chain.lead.approximates and chain.opener == "formula")
 
 
 def _slip(case: Case) -> Outcome | None:
     link, scene, state = case.link, case.scene, case.state
     if link.is_first and not case.premises and not _may_be_identity(case):
+        return None
+    unannounced = link.is_first and bool(case.premises) and not case.is_announced
+    if unannounced and (link.chain.inline or not case.is_elaborate or state.unmatched):
         return None
     if len(state.unmatched) > 6 or state.unmatched & scene.shapes.keys():
         return None
@@ -75,9 +73,10 @@ def _slip(case: Case) -> Outcome | None:
     formal = trial.setting.formal
     if state.is_closed and scene.is_plain and not formal:
         return numeric_slip(case, verdict, trial)
-    for setting in dict.fromkeys(
-        [*scene.trials(state.definitions)[:3], *[trial] * (not trial.setting.complex)]
-    ):
+    settings = [*scene.trials(state.definitions)[:3], *[trial] * (not trial.setting.complex)]
+    if trial.setting.random and not link.is_first:
+        settings += [Trial(replace(t.setting, independent=True), t.effort) for t in settings[:2]]
+    for setting in dict.fromkeys(settings):
         if found := case.edit(setting):
             if _is_telling(case, *found):
                 return case.refuted(
@@ -86,7 +85,7 @@ def _slip(case: Case) -> Outcome | None:
             if case.premises or not link.is_first:
                 return None
             break
-    return None if formal or trial.setting.shapes else _slip_without_edit(case, verdict, trial)
+    return None if formal or unannounced or trial.setting.shapes else _slip_without_edit(case, verdict, trial)
 
 
 def _failure(case: Case) -> tuple[Verdict, Trial] | None:
@@ -117,8 +116,9 @@ def _may_be_identity(case: Case) -> bool:
     if any(operand.mentions(name) for operand in differentiated for name in {"y", "u", "v"} - variables):
         return False  # a differential equation
     if not left.has(*_OPERATORS):
-        named = any(side.kind == "sym" or is_unknown(side) for side in case.sides)
-        if case.link.chain.lead.supposes or named:
+        named = any(side.kind in ("sym", "apply", "opaque") for side in case.sides)
+        lead, elementary = case.link.chain.lead, left.text not in ("gamma", "erf", "mean", "cov", "beta")
+        if named or lead.solves or (lead.supposes and elementary and not right.has(*_OPERATORS)):
             return False
     return (bool(quantities(right)) or case.scene.is_plain) and not case.is_solved_next()
 
@@ -131,15 +131,21 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
         return not (scaled and case.divides_zero) and not (edited == other and edit.in_unknown)
     if edit.in_unknown:
         return False
+    if not case.premises and case.state.facts and case.scene.left.kind == "sym":
+        return False  # a bar or a prime may be defined otherwise
     if not case.premises:
         return edited != other and _looks_like_identity(case, edit)
     copied = any({canonical(fact.left), canonical(fact.right)} == {edited, other} for fact in case.premises)
+    if not case.is_announced and edit.kind in ("symbol", "omission", "function"):
+        return False
     return not copied and case.is_step(repairable=True)
 
 
 def _looks_like_identity(case: Case, edit: Edit) -> bool:
     """Almost any equation in one unknown is one edit from an identity."""
     (left, right), names = case.sides, case.state.left | case.state.right
+    if not case.scene.is_plain and (edit.kind == "function" or len(case.scene.parts) < 9):
+        return False
     if edit.kind in ("symbol", "omission") or (edit.kind == "function" and len(names) < 2):
         return False
     if left.has(*_OPERATORS) or len(names) > 1:
