@@ -10,9 +10,10 @@ from sympy.core.function import AppliedUndef
 
 from derive.checker.verdict import Status
 from derive.outputs.figures import figures_for
-from derive.outputs.narrative import DOUBTFUL, Narrator, listed
+from derive.outputs.narrative import DOUBTFUL, Narrator, is_rough, listed, ranges
 from derive.steps.authorship import is_written, orders_of
 from derive.steps.derivation import Derivation
+from derive.steps.domain import Domain
 from derive.steps.step import Step
 from export.documents.latex import slug
 from export.documents.model import Document, Emphasis, Entry, Line, Passage, Prose, Relation, Section
@@ -35,7 +36,7 @@ _NOTATIONS = (
     ((sp.Heaviside,), "A θ with an argument is Heaviside's step function."),
 )
 _VERDICTS = {
-    Status.STATED: "stated as premises",
+    Status.STATED: "stated",
     Status.PROVED: "proved",
     Status.CONFIRMED: "confirmed numerically",
     Status.APPROXIMATE: "approximate",
@@ -61,7 +62,7 @@ def compose(derivation: Derivation, wanted: Sequence[Step], *, fragment: bool, p
         lines = tuple(
             Line(
                 numbers[step],
-                Relation.of(step.expr, _approximates(step) if at else step.is_approximate),
+                Relation.of(step.expr, _approximates(step) if at else any(map(is_rough, step.lineage))),
                 orders[step],
                 is_written=is_written(step),
                 names=tuple(name for name, result in results.items() if result is step),
@@ -76,7 +77,7 @@ def compose(derivation: Derivation, wanted: Sequence[Step], *, fragment: bool, p
 
     preface = [
         *_warning(steps),
-        *_assumptions(steps),
+        *_assumptions(steps, narrator.throughout),
         *_notations(steps),
         *([] if fragment else _tally(steps)),
     ]
@@ -134,7 +135,7 @@ def _continues(above: Step, step: Step) -> bool:
 
 def _approximates(step: Step) -> bool:
     """Whether it differs from the line above by an approximation."""
-    return bool(step.move.approximation) or any(other.is_approximate for other in step.parents[1:])
+    return is_rough(step) or any(is_rough(each) for other in step.parents[1:] for each in other.lineage)
 
 
 def _key(derivation: Derivation, wanted: Sequence[Step]) -> str:
@@ -143,7 +144,7 @@ def _key(derivation: Derivation, wanted: Sequence[Step]) -> str:
     selection = [names.get(step, step.number) for step in wanted]
     first = derivation.steps[0].expr
     identity = ascii(
-        (derivation.title, selection, str(first.xreplace({d: 0 for d in first.atoms(sp.Dummy)})))
+        (derivation.title, selection, str(first.xreplace(dict.fromkeys(first.atoms(sp.Dummy), 0))))
     )
     words = [word for word in slug(derivation.title).lower().split("-") if len(word) > 3]
     return "-".join([*(word[:12] for word in words[:1]), hashlib.sha256(identity.encode()).hexdigest()[:4]])
@@ -163,7 +164,7 @@ def _warning(steps: Sequence[Step]) -> Prose:
     return ()
 
 
-def _assumptions(steps: Sequence[Step]) -> Prose:
+def _assumptions(steps: Sequence[Step], domain: Domain) -> Prose:
     kinds: dict[str, dict[str, sp.Symbol]] = {}
     for symbol in sorted(_shown(steps).atoms(sp.Symbol), key=_alphabetical):
         sign = next((words for fact, words in _FACTS.items() if symbol.assumptions0.get(fact)), "")
@@ -174,7 +175,9 @@ def _assumptions(steps: Sequence[Step]) -> Prose:
         (*listed((symbol,) for symbol in symbols.values()), f" {'are' if len(symbols) > 1 else 'is'} {kind}")
         for kind, symbols in sorted(kinds.items())
     ]
-    return ("Throughout, ", *listed(statements, "; and "), ". ") if statements else ()
+    if domain:
+        statements.append(("we assume ", *listed((relation,) for relation in ranges(domain))))
+    return ("Throughout, ", *listed(statements, ", and "), ". ") if statements else ()
 
 
 def _notations(steps: Sequence[Step]) -> Prose:
@@ -184,7 +187,7 @@ def _notations(steps: Sequence[Step]) -> Prose:
 def _tally(steps: Sequence[Step]) -> Prose:
     counts = Counter(step.verdict.status for step in steps)
     found = listed((f"{counts[status]} {words}",) for status, words in _VERDICTS.items() if counts[status])
-    return ("The numbered lines were checked by derive: ", *found, ".")
+    return ("The verdicts of derive on the numbered lines are:  ", *found, ".")
 
 
 def _entries(derivation: Derivation, steps: Sequence[Step]) -> Iterator[Entry]:

@@ -41,6 +41,11 @@ _PHRASES["name the value"] = _PHRASES["name"]
 _FUNCTIONS = {"sin": "sine", "cos": "cosine", "tan": "tangent", "log": "logarithm", "exp": "exponential"}
 
 
+def is_rough(step: Step) -> bool:
+    """Whether the step itself approximates: by a move, or as a claim with rounded numbers."""
+    return bool(step.move.approximation) or step.move.check.status is Status.APPROXIMATE
+
+
 def listed(items: Iterable[Prose], last: str = " and ") -> Prose:
     items = list(items)
     joints = ["", *[", "] * (len(items) - 2), last]
@@ -58,13 +63,22 @@ def ranges(domain: Domain) -> Iterator[Relation]:
 class Narrator:
     def __init__(self, numbers: Mapping[Step, int]) -> None:
         self._numbers = numbers
+        first, *rest = numbers
+        self.throughout: Domain = {
+            symbol: ends
+            for symbol, ends in first.domain.items()
+            if all(
+                step.domain.get(symbol, ends if not step.expr.has(symbol) else None) == ends for step in rest
+            )
+            and any(step.expr.has(symbol) for step in numbers)
+        }
 
     def lead(self, chain: Sequence[Step]) -> Prose:
         """The words that lead up to a chain. An author's reason is never reworded."""
         first, *rest = chain
         actions = [self._action(step, chained=True) for step in rest]
         if first.move.rule == "determinant" or not (first.parents or rest):
-            return (*self._opening(first), ":")
+            return self._opening(first)
         why = f" ({first.why.strip()})" if first.why.strip() else ""
         kind = "premise" if first.move.check.status is Status.STATED else "claim"
         opening, *more = (
@@ -75,10 +89,19 @@ class Narrator:
 
     def clauses(self, chain: Sequence[Step]) -> Iterator[Prose]:
         working = [line for step in chain if not step.move.fixed for line in step.move.working]
+        if (
+            not isinstance(chain[0].expr, sp.Eq)
+            and chain[0].is_approximate
+            and chain[0].move.rule != "bound the error"
+        ):
+            yield ("within the approximations made",)
         if working:
             is_extremum = chain[0].move.rule.startswith("find the")
             yield ("reached at " if is_extremum else "with ", *listed((line,) for line in working))
-        if held := list(ranges(_new_ranges(chain[0]))):
+        own = {
+            symbol: ends for symbol, ends in _new_ranges(chain[0]).items() if symbol not in self.throughout
+        }
+        if held := list(ranges(own)):
             yield ("for ", *listed((relation,) for relation in held))
         known = {each for parent in chain[0].parents for each in parent.conditions}
         known |= set(inequalities(_new_ranges(chain[0])))
@@ -135,11 +158,13 @@ class Narrator:
             )
             if (column := list(siblings).index(step)) == 0:
                 return ("The system ", *self._cited(step.parents), " has the determinant")
-            return (f"With the right sides in column {column}",)
+            return (f"With the right sides in column {column}, it is",)
         if why[:1].isupper():
-            return (why,)
-        kind = "Premise" if step.move.check.status is Status.STATED else "Claim"
-        return (Emphasis(kind), f" ({why})" if why else "")
+            return (why, ":")
+        is_premise = step.move.check.status is Status.STATED
+        if not why:
+            return ("We take" if is_premise else "We claim that",)
+        return (Emphasis("Premise" if is_premise else "Claim"), f" ({why}):")
 
     def _action(self, step: Step, chained: bool) -> Prose:
         rule = step.move.rule
@@ -191,7 +216,7 @@ class Narrator:
         if record.domain:
             yield " for "
             yield from listed(
-                (condition,) for condition in _joined(step.move.check.conditions) or ranges(record.domain)
+                (condition,) for condition in _approximated_on(step.move.check.conditions, record.domain)
             )
 
 
@@ -218,8 +243,10 @@ def _power(record: Approximation) -> sp.Expr:
     return record.small if record.order in (None, 1) else sp.Pow(record.small, record.order, evaluate=False)
 
 
-def _joined(conditions: Sequence[sp.Basic]) -> list[Relation | sp.Basic]:
-    """x >= a and x <= b as one range."""
+def _approximated_on(conditions: Sequence[sp.Basic], domain: Domain) -> list[Relation | sp.Basic]:
+    """Where a symbol of the domain stands for a term, only the conditions show it: x >= a and x <= b as one."""
+    if all(each.args[0] in domain for each in conditions):
+        return list(ranges(domain))
     lows = {each.lhs: each for each in conditions if isinstance(each, sp.Ge) and each.rhs.is_finite}
     highs = {each.lhs: each for each in conditions if isinstance(each, sp.Le) and each.rhs.is_finite}
     both = [term for term in lows if term in highs]

@@ -10,6 +10,7 @@ from export.documents.model import Document, Emphasis, Reference
 from export.documents.printer import Notation
 from export.documents.text import latex_text
 from export.documents.typeset import Display, Heading, Math, Table, Text, Words, typeset
+from export.documents.widths import width
 
 _PAGE_EMS = 41.0  # what the preamble gives
 _FRAGMENT_EMS = 32.5  # the standard classes' narrowest line
@@ -21,6 +22,7 @@ _PREAMBLE = r"""\documentclass[11pt,a4paper]{article}
 \usepackage{amsmath,amssymb}
 \usepackage{booktabs,longtable}
 """
+_T1 = r"\renewcommand{\encodingdefault}{T1}\fontencoding{T1}\selectfont"
 _SETTINGS = r"""\allowdisplaybreaks
 \setlength{\emergencystretch}{6em}"""
 
@@ -30,9 +32,7 @@ def write_latex(document: Document, *, fragment: bool = False, continental: bool
     title = latex_text(document.title)
     if fragment:
         # The default encoding has no ogonek, no straight quotes and no underscore.
-        encoding = (
-            [] if body.isascii() and r"\textquotedbl" not in body else [r"\fontencoding{T1}\selectfont"]
-        )
+        encoding = [] if body.isascii() and r"\textquotedbl" not in body else [_T1]
         opening = [f"% {title}", "% Needs amsmath and amssymb.", r"\begingroup", *encoding, _SETTINGS]
         return "\n".join([*opening, "", body, r"\par\endgroup", ""])
     heading = [rf"\title{{{title}}}", r"\author{}", r"\date{}", "", r"\begin{document}", r"\maketitle"]
@@ -101,8 +101,10 @@ class _Writer:
         return f"\\begin{{align{star}}}\n" + " \\\\\n".join(written) + f"\n\\end{{align{star}}}"
 
     def _table(self, table: Table) -> Iterator[str]:
-        shares = ("0.16", "0.58", "0.16")[: len(table.head)]
-        columns = "@{}" + "".join(rf"p{{{share}\linewidth}}" for share in shares) + "@{}"
+        widest = max(width(word.latex) for row in table.rows for word in row[0] if isinstance(word, Math))
+        first = min(max(widest / _FRAGMENT_EMS, 0.12), 0.65)
+        shares = (first, 0.74 - first, 0.16)[: len(table.head)]
+        columns = "@{}" + "".join(rf"p{{{share:.2f}\linewidth}}" for share in shares) + "@{}"
         head = " & ".join(table.head) + r" \\"
         rows = ["  " + " & ".join(map(self._words, row)) + r" \\" for row in table.rows]
         if not self._fragment:

@@ -174,6 +174,10 @@ def _parts(expr: sp.Basic, printer: Printer) -> Iterator[sp.Basic]:
             and (part.is_Add or not (expr.is_Add and is_negative(part)))
         ):
             yield part
+        if is_divisor and not part.exp.is_Integer:
+            part = sp.Pow(part.base, -part.exp, evaluate=False)
+            if part not in printer.abbreviations:
+                yield part
         yield from _parts(part, printer)
 
 

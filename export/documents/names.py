@@ -9,7 +9,8 @@ from export.documents.text import GREEK
 _LETTERS = {name: "\\" + name for name in GREEK.values()} | {"lamda": r"\lambda", "infty": r"\infty"}
 _DECORATIONS = {
     **{name: name for name in ("ddot", "dot", "hat", "bar", "tilde", "vec", "check", "breve")},
-    **{"bold": "boldsymbol", "cal": "mathcal"},
+    "bold": "boldsymbol",
+    "cal": "mathcal",
 }
 _COMMANDS = {command: name for name, command in _DECORATIONS.items()}
 _COMMANDS |= {"overline": "bar", "widehat": "hat", "widetilde": "tilde", "mathbf": "bold", "bm": "bold"}

@@ -124,6 +124,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             return str(super()._print(expr, **options))
         if expr in self.abbreviations:
             return self.abbreviations[expr]
+        if expr is sp.E:
+            return r"\mathrm{e}"
         key = (expr, self._slashes)
         if key not in self._printed:
             name = type(expr).__name__
@@ -148,7 +150,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             return self._print(expr)
 
     def _product(self, term: sp.Basic, alone: bool) -> Product:
-        product = Product.of(term, self.abbreviations)
+        product = Product.of(term, self.abbreviations).under_one_root(self.abbreviations)
         return product.turned(self.author, self.abbreviations, alone) if self._turn_signs else product
 
     def _print_Add(self, expr: sp.Expr, order: Any = None) -> str:
@@ -176,9 +178,11 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             is_operator = self._is(factor, _OPEN_ENDED) or (
                 self._is(factor, sp.Derivative) and not isinstance(factor.expr, AppliedUndef | sp.Symbol)
             )
-            if self._is(factor, sp.Add | sp.Rel) or (is_operator and not is_last):
-                written.append(_bracketed(self._print(factor)))
-            elif self._is(factor, sp.Mod) and (len(factors) > 1 or not lone):
+            if (
+                self._is(factor, sp.Add | sp.Rel)
+                or (is_operator and not is_last)
+                or (self._is(factor, sp.Mod) and (len(factors) > 1 or not lone))
+            ):
                 written.append(_bracketed(self._print(factor)))
             elif self._call_in(factor) and not is_last and not (following and self._call_in(following)):
                 written.append(self._call(*self._call_in(factor), closed=True))
@@ -220,8 +224,6 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             or isinstance(base, AppliedUndef | sp.Abs | sp.Indexed | sp.NumberSymbol | sp.MatrixBase)
             or written.isdigit()
         )
-        if written == "e" and not exponent.is_Integer:  # it would pass for Euler's number
-            written = r"\mathit{e}"
         if not is_atom or (not written.endswith(")") and re.search(r"[\^']| ", written) and base.is_Symbol):
             written = _bracketed(written)
         return f"{written}^{{{self._script(exponent)}}}"
@@ -232,9 +234,6 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return str(number.p) if number.q == 1 else self._print_Add(number)
 
     _print_Float = _print_Rational
-
-    def _print_Exp1(self, _: sp.Expr, exp: Any = None) -> str:
-        return r"\mathrm{e}"
 
     def _print_exp(self, expr: sp.Expr, exp: Any = None) -> str:
         exponent = self._script(expr.exp)
@@ -273,7 +272,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             and not re.search(r"['^ ]", written.replace(", ", ""))
         ):
             return f"{head}({written})"
-        return f"{head}{{{_bracketed(written)}}}"
+        return rf"{head}{{\left({written}\right)}}"
 
     def _primed(self, derivative: sp.Basic, at: sp.Basic | None = None) -> str | None:
         """f''(x), for a function of one variable."""

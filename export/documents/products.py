@@ -8,6 +8,8 @@ import sympy as sp
 from export.documents.numbers import decimal_of
 from export.documents.order import Order, is_negative
 
+_SHORT_RADICAND = 6  # operations
+
 
 @dataclass(frozen=True, slots=True)
 class Product:
@@ -34,6 +36,23 @@ class Product:
     def is_single(self, term: sp.Basic) -> bool:
         """Whether the term is no product at all."""
         return not self.minus and not self.below and self.above == (term,)
+
+    def under_one_root(self, whole: Container[sp.Basic]) -> "Product":
+        """SymPy splits the root of a product of positive numbers, as no author does."""
+        roots = [f for f in (*self.above, *self.below) if f.is_Pow and f.exp is sp.S.Half and f not in whole]
+        joined = [root for root in roots if root.base.is_Atom and root.base.is_positive]
+        above, below = ([root for root in side if root in joined] for side in (self.above, self.below))
+        # One more radicand may have any sign, if it stays on its side of the fraction.
+        short = (root for root in roots if root not in joined and sp.count_ops(root.base) <= _SHORT_RADICAND)
+        host = next((root for root in short if (root in self.above) == bool(above)), None)
+        (above or below).extend([host] if host else [])
+        if len(above) + len(below) < 2 or all(root.is_number for root in joined):
+            return self
+        divisors = [sp.Pow(root.base, -1, evaluate=False) for root in below] if above else []
+        radicand = sp.Mul(*(root.base for root in above or below), *divisors, evaluate=False)
+        root = (_raised(radicand, sp.S.Half),)
+        top, bottom = (tuple(f for f in side if f not in above + below) for side in (self.above, self.below))
+        return Product(self.minus, top + root, bottom) if above else Product(self.minus, top, bottom + root)
 
     def turned(self, author: Order, whole: Container[sp.Basic], alone: bool) -> "Product":
         """With differences the way round that the author wrote them, and no minus that one can take in."""
