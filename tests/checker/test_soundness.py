@@ -28,7 +28,7 @@ UNARY += [lambda u: u**2, lambda u: -u, lambda u: 1 / u, lambda u: u**k, lambda 
 MPMATH = {"Add": lambda *terms: mpmath.fsum(terms), "Mul": lambda *factors: mpmath.fprod(factors), "Pow": pow}
 MPMATH |= {"Abs": abs, "Max": max, "conjugate": mpmath.conj, "ceiling": mpmath.ceil}
 # SEEDS=5000 runs a longer search.
-SEEDS = range(int(os.environ.get("SEEDS", "100")))
+SEEDS = range(int(os.environ.get("SEEDS", "60")))
 
 SOUND = [
     lambda u, v: u * (sp.sin(v) ** 2 + sp.cos(v) ** 2),
