@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _STARS = {"*": "star", r"\star": "star", "+": "plus", "-": "minus", r"\pm": "pm", r"\perp": "perp"}
 _EVENTS = {r"\bigcup", r"\bigcap", r"\emptyset", r"\varnothing", r"\neg"}
+_SELDOM_FACTORS = {"elliptic_k", "besselj", "bessely", "zeta"}
 _VECTOR = re.compile(r"bold|vec")
 
 
@@ -73,7 +74,7 @@ def _decorated_expression(parser: "Parser") -> Term | None:
         parser.at = first
         return None
     suffix = known.DECORATIONS[command.text]
-    if all(token.kind == "letter" for token in inside) and suffix != "bar":
+    if all(token.kind == "letter" for token in inside):
         return parser.made("sym", command.start, text=spell(inside) + suffix)
     if suffix in ("bold", "under"):
         return parser.part(inside)
@@ -190,7 +191,8 @@ def _naming_superscript(parser: "Parser", stem: str) -> list[Token]:
 def _assemble(parser: "Parser", start: int, stem: str, below: list[Token], above: list[Token]) -> Term:
     name, indices = stem, []
     if below:
-        name += "_" + re.sub(r"[\\_ ]", "", spell(below))
+        label = re.sub(r"[\\_ ]", "", spell(below))
+        name += f"_{{{label}}}" if re.search(r"\w[+-]", label) else f"_{label}"
         indices += _indices(parser, below)
     if above:
         name += "^" + re.sub(r"[\\_ ]", "", spell(above))
@@ -231,6 +233,15 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
     inside = parser.tokens[parser.at + 1 : parser.partner[parser.at]]
     if not inside or inside[0].text.startswith(r"\begin") or symbol.text in parser.shared.bound:
         return False
+    printed = parser.sees("(") and parser.token.sized and parser.token.gap == TIGHT
+    if printed and not parser.reading.in_document and (special := _special(symbol, 1)):
+        if special in _SELDOM_FACTORS:
+            return True
+        if not (upright or _is_one_symbol(inside) or spell(inside).isdigit() or _has_sum(inside)):
+            cause = (
+                f"{symbol.text} may be a function or a factor here; set it upright, or put a space after it"
+            )
+            raise ReadError(cause, symbol.start)
     remainder = parser.reading.in_document and symbol.text in ("O", "Ocal", "o") and parser.sees("(")
     if remainder or symbol.text == "Gamma" or symbol.stem == "Ebb" or inside[0].text in _EVENTS:
         return True
@@ -243,6 +254,11 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
     if symbol.text == "pi" or (parser.sees("[") and not upright and not parser.reading.in_document):
         customary = False
     return parser.choose(f"call {symbol.text}", customary)
+
+
+def _has_sum(tokens: list[Token]) -> bool:
+    """Brackets around a sum are needed for a product too, so they show nothing."""
+    return len(brackets.split(tokens[1:], "+", "-")) > 1
 
 
 def _power_of_function(parser: "Parser", symbol: Term) -> Term | None:

@@ -46,6 +46,7 @@ def customary_constants(terms: Sequence[Term]) -> set[str]:
     indexed = any(_I in part.args[:2] for part in parts if part.kind == "sym" or part.kind in BINDERS)
     if not indexed and any(power.mentions("i") for power in exponents):
         constants.add("i")
+    constants -= {part.text for part in parts if part.kind == "const"}  # the upright letter is the constant
     return constants - {part.args[1].text for part in parts if part.kind in BINDERS or part.kind == "diff"}
 
 

@@ -100,7 +100,10 @@ VALUES = [
     (r"$a + b$", a + b),
     (r"F\left(\phi\middle| m\right) + K\left(m\right)", sp.elliptic_f(phi, m) + sp.elliptic_k(m)),
     (r"J_{0}\left(x\right)", sp.besselj(0, x)),
-    (r"E \left(a + b\right)", E * (a + b)),
+    (r"E\left(a + b\right)", E * (a + b)),
+    (r"K\left(1 - m\right) \mathrm{E}\left(\frac{m}{2}\right)", sp.elliptic_k(1 - m) * sp.elliptic_e(m / 2)),
+    (r"e \mathrm{e}^{x}", e * exp(x)),
+    (r"\overline{AB} + x_{k+1}", sp.Symbol("ABbar") + sp.Symbol("x_{k+1}")),
     (sp.latex(Root(x**3 - a, x, (0, 2))), Root(x**3 - a, x, (0, 2))),
 ]
 
@@ -146,6 +149,7 @@ def test_options():
         ("2 3", 2, "side by side"),
         (r"2\frac{1}{2}", 1, "mixed number"),
         ("a/b c", 4, "denominator"),
+        (r"I_0\left(\frac{a}{b}\right)", 0, "a function or a factor"),
         (r"\int x", 0, "differential"),
         (r"\sum_i x_i", 0, "both limits"),
         (r"\frac{d^2 y}{dx}", 0, "orders"),

@@ -186,7 +186,10 @@ class Model:
             if (trial := self.bound(self.key(unknown))) is not None:
                 return trial
             start = self.value(definition.guess) if definition.guess else self.draw(unknown, record=False)
-            return analysis.root(self.function(definition.body, unknown), start)
+            solution = analysis.root(self.function(definition.body, unknown), start)
+            if definition.guess is None and analysis.size(solution) < 1e-90:
+                raise Unsupported("zero satisfies the premise, and most claims with it")
+            return solution
 
         if self._depth > _DEEPEST:
             raise Unsupported("the definitions are circular")

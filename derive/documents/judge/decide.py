@@ -52,7 +52,7 @@ def _blame_middle(link: Link, into: Outcome, out: Outcome, shapes: list[Shapes])
         return into, out
     try:
         slip = sandwiched(link, terms, shapes[0], Effort(_EFFORT // 2))
-    except Exhausted:
+    except (Exhausted, LimitExceeded):
         slip = None
     if (
         into.status == "refuted"
@@ -88,6 +88,8 @@ def _limited(link: Link, shapes: list[Shapes], timeout: float) -> Outcome:
         return _unsettled(link, "it is too much work to check")
     except LimitExceeded as error:
         return Outcome("undecided", str(error))
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:  # it must not cost the other links
+        return Outcome("undecided", f"the check failed ({type(error).__name__}: {error})")
 
 
 def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:

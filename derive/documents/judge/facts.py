@@ -93,10 +93,14 @@ class Fact:
         residual = node("add", self.left, node("neg", self.right))
         summed = {part.args[1].text for part in residual.walk() if part.kind in ("sum", "prod")}
         unknowns = [part for name, part in nameable_parts(residual).items() if name in self.names]
+        alone = len(self.names) == 1 and not residual.has("call", "matrix")
+        guess = ONE if alone else None  # only then is zero a solution that means something
         unknowns.sort(key=lambda unknown: _degree(residual, unknown))
         return [
             (
-                Definition(_first_of(unknown, summed), residual, True, _free_indices(unknown) - summed),
+                Definition(
+                    _first_of(unknown, summed), residual, True, _free_indices(unknown) - summed, guess
+                ),
                 name_of(unknown),
                 _degree(residual, unknown),
             )

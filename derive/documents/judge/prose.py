@@ -19,7 +19,8 @@ _CONCLUDES = _words(
     r"entonces luego quindi отсюда следовательно получ*"
 )
 _SUPPOSES = _words(
-    r"let suppos* assum* if when whenever consider* solve defin* set setting given(?!_by|_as) where requir* condition* "
+    r"let suppos* assum* if when whenever consider* solve defin* set setting given(?!_by|_as) "
+    r"where requir* condition* "
     r"constraint* satisf* such_that unless iff equation equations for with choose take case whether "
     r"at_which niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
 )

@@ -255,6 +255,7 @@ def describe(edit: Edit, source: str, side: Term) -> str:
             rest = source[operand.args[0].end : operand.end] if operand.args else ""
             new = new.replace(f"#r{k}", rest).replace(f"#{k}", source[operand.start : operand.end])
         new = re.sub(r"(?<=[\d}]) \\cdot (?=[A-Za-z(]|\\(?!frac))", " ", new.replace("#", text))
+        new = f"{new[0]} {new[1:]}" if text[:2] == "- " and new[:1] in "+-" and new[1:2] != " " else new
         new = f"{{{new}}}" if len(new) > 1 and re.search(r"\\frac\d?$", source[:start][-6:]) else new
     if side.end - side.start <= 70 and side.start <= start:
         return f"it would hold with {_tidy(source[side.start : start] + new + source[old.end : side.end])}"

@@ -74,7 +74,7 @@ def test_one_wrong_member_is_reported_at_its_own_line():
 
 def test_sums_over_data():
     working = [r"S &= \sum_{k=1}^m (u_k - \bar{u})^2", r"&= \sum_{k=1}^m u_k^2 %s m \bar{u}^2"]
-    assert statuses(rows(*working) % "-")[-1] == "confirmed"
+    assert statuses(rows(*working) % "-")[-1] == "proved"
     assert statuses(rows(*working) % "+")[-1] == "refuted"
 
 
@@ -154,3 +154,8 @@ def test_sharing_the_work_changes_nothing():
     assert [finding.status for finding in shared].count("refuted") == 16
     assert seen == sorted(seen)
     assert seen[-1] == (32, 32)
+
+
+def test_the_zero_solution_of_a_premise_confirms_nothing():
+    text = rows(r"0 &= (a - b) x", r"x^2 \sin a &= 7 x^3")
+    assert statuses(text) == ["stated", "stated"]
