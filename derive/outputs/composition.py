@@ -193,7 +193,8 @@ def _tally(steps: Sequence[Step]) -> Prose:
 def _entries(derivation: Derivation, steps: Sequence[Step]) -> Iterator[Entry]:
     shown = _shown(steps)
     calls = sorted(
-        shown.atoms(AppliedUndef), key=lambda call: (not call.args[0].is_Symbol, sp.default_sort_key(call))
+        shown.atoms(AppliedUndef),
+        key=lambda call: (not all(arg.is_Symbol for arg in call.args), sp.default_sort_key(call)),
     )
     first_uses = {call.func: call for call in reversed(calls)} | {s: s for s in shown.atoms(sp.Symbol)}
     described = [

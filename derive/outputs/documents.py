@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import sympy as sp
+
 from derive.errors import DeriveError
 from derive.outputs.composition import compose
 from derive.outputs.results import refuse_refuted
@@ -12,6 +14,7 @@ from export.documents.latex import write_latex
 from export.documents.markdown import write_markdown
 from export.documents.notebook import write_notebook
 
+_MOST_DIGITS = 1000
 _FORMATS = ("latex", "markdown", "html", "notebook")
 
 
@@ -41,11 +44,21 @@ def export(
         raise DeriveError("a notebook cannot be a fragment; export Markdown to paste into one")
     derivation, wanted = _selection(derivation_or_step, [results] if isinstance(results, str) else results)
     refuse_refuted(wanted or derivation.steps, force)
+    _refuse_huge_numbers(wanted or derivation.steps)
     document = compose(derivation, wanted, fragment=fragment, plots=to == "html")
     if to == "notebook":
         return write_notebook(document, continental=continental)
     write = {"latex": write_latex, "markdown": write_markdown, "html": write_html}[to]
     return write(document, fragment=fragment, continental=continental)
+
+
+def _refuse_huge_numbers(steps: Iterable[Step]) -> None:
+    for step in dict.fromkeys(earlier for step in steps for earlier in step.lineage):
+        if any(max(abs(n.p), n.q) >= 10**_MOST_DIGITS for n in step.expr.atoms(sp.Rational)):
+            raise DeriveError(
+                f"step {step.number} holds a number of over {_MOST_DIGITS} digits, too long to print; "
+                "write it as a Float, or give it a symbol"
+            )
 
 
 def _selection(subject: Derivation | Step, names: Iterable[str]) -> tuple[Derivation, list[Step]]:

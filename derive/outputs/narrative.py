@@ -1,4 +1,4 @@
-"""The words around a derivation's formulas: how each line was got, where it holds, and how far to trust it."""
+"""The words around the formulas: how each line was got, where it holds, and how far to trust it."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, Context
@@ -244,7 +244,7 @@ def _power(record: Approximation) -> sp.Expr:
 
 
 def _approximated_on(conditions: Sequence[sp.Basic], domain: Domain) -> list[Relation | sp.Basic]:
-    """Where a symbol of the domain stands for a term, only the conditions show it: x >= a and x <= b as one."""
+    """Where a symbol of the domain stands for a term, only the conditions show that term's range."""
     if all(each.args[0] in domain for each in conditions):
         return list(ranges(domain))
     lows = {each.lhs: each for each in conditions if isinstance(each, sp.Ge) and each.rhs.is_finite}

@@ -53,7 +53,7 @@ def orders_of(steps: Sequence["Step"]) -> tuple[Order, dict["Step", Order]]:
 
 @lru_cache(maxsize=64)
 def _parsed(source: str) -> tuple[list[ast.BinOp], list[tuple[str, str]]]:
-    """The sums and products of a file or a cell, and the variables that it makes symbols for. Nothing is run."""
+    """The sums and products of a file or cell, and its variables for symbols. Nothing is run."""
     without_magics = re.sub(r"(?m)^[%!].*", "", source)
     try:
         nodes = list(ast.walk(ast.parse(without_magics)))

@@ -102,7 +102,7 @@ class _Writer:
 
     def _table(self, table: Table) -> Iterator[str]:
         widest = max(width(word.latex) for row in table.rows for word in row[0] if isinstance(word, Math))
-        first = min(max(widest / _FRAGMENT_EMS, 0.12), 0.65)
+        first = min(max(1.1 * widest / _FRAGMENT_EMS, 0.12), 0.65)
         shares = (first, 0.74 - first, 0.16)[: len(table.head)]
         columns = "@{}" + "".join(rf"p{{{share:.2f}\linewidth}}" for share in shares) + "@{}"
         head = " & ".join(table.head) + r" \\"

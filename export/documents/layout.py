@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -150,7 +151,7 @@ class Layout:
                 rows.append(f"{indent}{sign} {pieces[0]}")
             else:
                 rows[-1] += f" {sign} {pieces[0]}" if at else sign.strip("+") + pieces[0]
-            for before, piece in zip(pieces, pieces[1:], strict=False):
+            for before, piece in pairwise(pieces):
                 more = printer.joined([before, piece]).removeprefix(before)
                 if width(rows[-1] + more) > ems:
                     rows.append(rf"{indent}\times {piece}")

@@ -29,7 +29,7 @@ _INCREMENT = re.compile(rf"(Delta|delta|d) ?((?:{_LETTER})(?:_\w+)?)")
 
 
 def name_latex(name: str, as_text: Callable[[str], str]) -> str:
-    r"""`tau_max`, `theta0`, `xdot`, `\hat{x}_1` and `θ₀` as one writes them; other names through `as_text`."""
+    r"""`tau_max`, `theta0`, `xdot`, `\hat{x}_1` and `θ₀` as one writes them, and others by `as_text`."""
     spelled = _spelled(name)
     if increment := _INCREMENT.fullmatch(spelled):
         sign = _LETTERS.get(increment[1], r"\mathrm{d}")

@@ -22,7 +22,7 @@ def write_notebook(document: Document, *, continental: bool = False) -> str:
     for kind, run in groupby(_parts(document, continental), lambda part: part[0]):
         texts = [text for _, text in run]
         for text in filter(None, ["\n\n".join(texts)] if kind == "markdown" else texts):
-            unrun = {"execution_count": None, "outputs": []} if kind == "code" else {}
+            unrun: dict[str, object] = {"execution_count": None, "outputs": []} if kind == "code" else {}
             source = [line + "\n" for line in text.split("\n")]
             source[-1] = source[-1][:-1]
             cells.append(

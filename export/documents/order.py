@@ -31,7 +31,7 @@ class Order:
     def learnt(
         cls, code: Iterable[ast.BinOp], names: Mapping[str, str], fallback: "Order | None" = None
     ) -> "Order":
-        """From arithmetic in Python source, where `names` gives each variable's symbol. The first use wins."""
+        """From arithmetic in Python source; `names` gives each variable's symbol. The first use wins."""
         sums: dict[Sum, tuple[Mark, ...]] = {}
         pairs: tuple[dict[frozenset[Mark], Mark], ...] = ({}, {})
         for node in code:
@@ -45,7 +45,7 @@ class Order:
             for first, second in combinations(marks[:_MOST_COMPARED], 2):
                 if first != second:
                     pairs[not is_sum].setdefault(frozenset((first, second)), first)
-        return cls(sums, *pairs, fallback)
+        return cls(sums, pairs[0], pairs[1], fallback)
 
     def terms(self, terms: Sequence[sp.Expr]) -> list[sp.Expr]:
         customary = sorted(terms, key=_term_key)
@@ -163,7 +163,7 @@ def _spelling(expr: sp.Basic) -> list[tuple[str, str, int]]:
     return sorted((name.casefold(), name, -n) for name, n in _mark(expr))
 
 
-def _factor_key(factor: sp.Expr) -> tuple[object, ...] | tuple[int, ...]:
+def _factor_key(factor: sp.Expr) -> tuple[int, int, object, object]:
     base = _base(factor)
     ranks = (
         factor.is_Number,

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -30,6 +31,17 @@ _CONTINENTAL = {"tan": "tg", "cot": "ctg", "atan": "arctg", "acot": "arcctg", "c
 _CONTINENTAL |= {"sinh": "sh", "cosh": "ch", "tanh": "th", "coth": "cth"}
 _TALL = re.compile(r"\\(?:frac|int|sum|prod|begin|binom|left|lim)")
 _OPEN_ENDED = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Mod, sp.Piecewise)
+# Their letters are set upright, apart from the E of a modulus or the K of a stiffness.
+_LETTERED = (
+    sp.elliptic_k,
+    sp.elliptic_e,
+    sp.elliptic_f,
+    sp.besseli,
+    sp.besselk,
+    sp.LambertW,
+    sp.Heaviside,
+    sp.DiracDelta,
+)
 _MOST_MATRIX_COLUMNS = 10  # amsmath's limit
 
 
@@ -57,7 +69,7 @@ class Notation:
 
 
 class Printer(LatexPrinter):  # type: ignore[misc]
-    """`abbreviations` stand for parts of the formula. `turn_signs` lets -(a - b) c be written as (b - a) c."""
+    """`abbreviations` stand for parts. `turn_signs` lets -(a - b) c be written as (b - a) c."""
 
     def __init__(
         self,
@@ -109,7 +121,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     @staticmethod
     def joined(factors: Sequence[str]) -> str:
         written = factors[0]
-        for before, factor in zip(factors, factors[1:], strict=False):
+        for before, factor in pairwise(factors):
             if re.match(r"\d", factor) or (factor.startswith(r"\frac") and before[-1].isdigit()):
                 written += r" \cdot "
             elif _needs_air(before, factor):
@@ -132,6 +144,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             is_named = name in _COMMANDS or name in _WORDS
             own = self._call if is_named and not isinstance(expr, AppliedUndef) else super()._print
             self._printed[key] = own(expr)
+            if isinstance(expr, _LETTERED):
+                self._printed[key] = re.sub(r"^\\?[A-Za-z]+", r"\\mathrm{\g<0>}", self._printed[key])
         return self._printed[key]
 
     def _is(self, expr: sp.Basic, kinds: Any) -> bool:

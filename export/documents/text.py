@@ -7,9 +7,9 @@ from itertools import groupby
 GREEK = dict(
     pair.split(":")[::-1]
     for pair in (  # noqa: SIM905
-        "alpha:α beta:β gamma:γ delta:δ epsilon:ϵ varepsilon:ε zeta:ζ eta:η theta:θ vartheta:ϑ iota:ι kappa:κ "
-        "lambda:λ mu:μ nu:ν xi:ξ pi:π varpi:ϖ rho:ρ varrho:ϱ sigma:σ varsigma:ς tau:τ upsilon:υ phi:ϕ "
-        "varphi:φ chi:χ psi:ψ omega:ω Gamma:Γ Delta:Δ Theta:Θ Lambda:Λ Xi:Ξ Pi:Π Sigma:Σ Upsilon:Υ Phi:Φ "
+        "alpha:α beta:β gamma:γ delta:δ epsilon:ϵ varepsilon:ε zeta:ζ eta:η theta:θ vartheta:ϑ iota:ι "
+        "kappa:κ lambda:λ mu:μ nu:ν xi:ξ pi:π varpi:ϖ rho:ρ varrho:ϱ sigma:σ varsigma:ς tau:τ upsilon:υ "
+        "phi:ϕ varphi:φ chi:χ psi:ψ omega:ω Gamma:Γ Delta:Δ Theta:Θ Lambda:Λ Xi:Ξ Pi:Π Sigma:Σ Upsilon:Υ Phi:Φ "
         "Psi:Ψ Omega:Ω ell:ℓ hbar:ħ hbar:ℏ aleph:ℵ nabla:∇"
     ).split()
 )
@@ -88,7 +88,7 @@ def _latex_word(word: str) -> str:
 def _latex_letter(letter: str) -> str:
     if letter in _LATEX or letter in _NATIVE:
         return _LATEX.get(letter, letter)
-    base, *marks = unicodedata.normalize("NFKD", letter)
+    base, *marks = list(unicodedata.normalize("NFKD", letter))
     if base != letter and all(mark in _ACCENTS for mark in marks) and (base in _NATIVE or base in _LATEX):
         written = _latex_letter(base)
         for mark in marks:

@@ -8,7 +8,7 @@ _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\\\(?:\[[^\]]*\])?|\\[A-Za-z]+|\\.
 _WIDTHS = {
     token: em
     for em, tokens in {
-        0.0: r"\displaystyle \mathrm \mathit \text \hat \bar \dot \ddot \tilde \vec \mathcal \boldsymbol \limits",
+        0.0: r"\displaystyle \mathrm \mathit \text \hat \bar \dot \ddot \tilde \vec \mathcal \boldsymbol",
         0.17: r"\,",
         0.3: r"' . | ! \lvert \rvert l",
         0.4: r"( ) [ ] i t \iota",

@@ -185,6 +185,15 @@ def test_bad_arguments_are_named(fall):
             derive.export(subject, **options)
 
 
+def test_a_huge_number_is_refused():
+    with pytest.raises(derive.DeriveError, match="step 1 holds a number"):
+        derive.export(derive.Derivation("Huge").given(Eq(y, x + 10**5000)))
+
+
+def test_a_function_may_have_no_arguments():
+    assert "y = f()" in derive.export(derive.Derivation("None").given(Eq(y, sp.Function("f")())))
+
+
 def test_text_stays_text_in_latex(hostile, pdflatex):
     pdflatex(derive.export(hostile))
     pdflatex(in_a_paper(derive.export(hostile, fragment=True)))

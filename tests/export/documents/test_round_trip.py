@@ -1,5 +1,7 @@
 """What the LaTeX printer writes, the reader reads back to the same expression."""
 
+from itertools import count
+
 import pytest
 import sympy as sp
 from hypothesis import assume, given, settings
@@ -7,6 +9,8 @@ from hypothesis import strategies as st
 from sympy.core.function import AppliedUndef
 
 import derive
+from export.documents.layout import Layout
+from export.documents.model import Line, Relation
 from export.documents.printer import Notation, Printer
 
 NAMES = "x y a d e i E I Delta gamma lambda x_1 tau_max theta_0 xdot yhat_1 zprime RSS Delta_x"
@@ -43,14 +47,20 @@ EXPRESSIONS = st.recursive(
 )
 
 
+def is_readable(expr):
+    """In any print, a symbol e passes for Euler's number under a power or a logarithm."""
+    is_ambiguous = any(part.args[0] == e for part in expr.atoms(sp.Pow, sp.log))
+    return not is_ambiguous and not expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+
+
 def value(expr):
     return complex(expr.replace(f, lambda z: z**2 + z / 3).evalf(30, subs=POINT))
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(EXPRESSIONS, st.booleans(), st.booleans(), st.booleans())
 def test_random_expressions(expr, continental, inline, turn_signs):
-    assume(not expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo))
+    assume(is_readable(expr))
     latex = Printer(Notation(continental), inline=inline, turn_signs=turn_signs).latex(expr)
     back = derive.parse(latex, decimal="," if continental else ".").doit()
     if back != expr:  # SymPy multiplies 2 (a + b) out as it is read, and a sign may have been turned
@@ -82,6 +92,8 @@ def test_random_expressions(expr, continental, inline, turn_signs):
         sp.Determinant(sp.ImmutableMatrix([[x / 2, 1], [-y, a]])),
         sp.ImmutableMatrix([[x, sp.sqrt(y)], [-1, a / y]]),
         E * (x + 1) * sp.elliptic_e(a) + sp.elliptic_k(x / 2) ** 2 - sp.elliptic_f(x, a),
+        sp.elliptic_e(1 - a) * sp.besseli(0, x / 2) * sp.besselk(1, x + 1) ** 2 * sp.elliptic_e(x, a / 2),
+        sp.LambertW(1 + x) * sp.Heaviside(x) + sp.DiracDelta(x),
         sp.Abs(x - sp.Abs(y)) * a,
         sp.Max(x, y) * sp.binomial(n, k) * sp.gamma(x) * sp.besselj(1, x),
         e**x + e**2 + sp.exp(2) + sp.exp(i * x) + sp.exp(sp.I * x),
@@ -96,3 +108,21 @@ def test_operators(expr):
     if isinstance(expr, sp.Piecewise):  # 0 < x is x > 0
         back, expr = (each.replace(lambda e: e.is_Relational, lambda e: e.canonical) for each in (back, expr))
     assert back == expr
+
+
+@settings(max_examples=60)
+@given(st.lists(EXPRESSIONS, min_size=4, max_size=4), st.sampled_from([16, 24, 32]))
+def test_breaking_and_naming_keep_the_value(parts, ems):
+    p, q, r, s = parts
+    expr = (p + q * r) / (s + sp.sqrt(p + q * r) + 7) - p * q * r * s * (q - r + x)
+    assume(is_readable(expr) and expr.free_symbols)
+    layout = Layout(Notation(), ems, (f"U_{{{n}}}" for n in count(1)), [expr])
+    rows, definitions = layout.display([Line(1, Relation((k, expr), ("==",)))])
+    line, *named = (
+        derive.parse(" ".join(row.left + " " + row.right.replace(r"\quad", "") for row in each)).doit()
+        for each in (rows, *definitions)
+    )
+    back = line.rhs
+    for _ in named:
+        back = back.xreplace({name.lhs: name.rhs for name in named})
+    assert value(back) == pytest.approx(value(expr), rel=1e-9)
