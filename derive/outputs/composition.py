@@ -192,10 +192,8 @@ def _tally(steps: Sequence[Step]) -> Prose:
 
 def _entries(derivation: Derivation, steps: Sequence[Step]) -> Iterator[Entry]:
     shown = _shown(steps)
-    calls = sorted(
-        shown.atoms(AppliedUndef),
-        key=lambda call: (not all(arg.is_Symbol for arg in call.args), sp.default_sort_key(call)),
-    )
+    in_turn = (node for node in sp.preorder_traversal(shown) if isinstance(node, AppliedUndef))
+    calls = sorted(in_turn, key=lambda call: not all(arg.is_Symbol for arg in call.args))
     first_uses = {call.func: call for call in reversed(calls)} | {s: s for s in shown.atoms(sp.Symbol)}
     described = [
         (first_uses[key], meaning) for key, meaning in derivation.meanings.items() if key in first_uses

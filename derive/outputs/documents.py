@@ -53,7 +53,7 @@ def export(
 
 
 def _refuse_huge_numbers(steps: Iterable[Step]) -> None:
-    for step in dict.fromkeys(earlier for step in steps for earlier in step.lineage):
+    for step in dict.fromkeys(earlier for last in steps for earlier in last.lineage):
         if any(max(abs(n.p), n.q) >= 10**_MOST_DIGITS for n in step.expr.atoms(sp.Rational)):
             raise DeriveError(
                 f"step {step.number} holds a number of over {_MOST_DIGITS} digits, too long to print; "

@@ -227,6 +227,8 @@ def _operation(before: sp.Rel, after: sp.Rel) -> tuple[str, Prose] | None:
         return None
     if (new, after.rhs) == (old**2, before.rhs**2):
         return "squaring LINE", ()
+    if isinstance(new, sp.Sum) and new.function == old:
+        return "summing LINE over OPERAND", (new.variables[0],)
     if type(new).__name__ in _FUNCTIONS and new.args == (old,):
         return f"taking the {_FUNCTIONS[type(new).__name__]} of LINE", ()
     if sp.count_ops(factor := new / old) < 4 and after.rhs == before.rhs * factor:

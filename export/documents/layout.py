@@ -85,7 +85,7 @@ class Layout:
                 part: (counts[part] - 1) * size for part, size in sizes.items() if size >= _WORTH_A_NAME
             }
             best = max(savings, key=savings.__getitem__, default=None)
-            if best is not None and savings[best] >= (_WORTH_SAVING if fits else _WORTH_A_NAME):
+            if best is not None and savings[best] >= (_WORTH_SAVING if fits else _WORTH_SAVING / 2):
                 return best
             for term in (term for member in members for term in self._too_wide(member, printer)):
                 parts = [part for part in _parts(term, printer) if sizes[part] >= 2.5]

@@ -73,6 +73,14 @@ class Section:
     title: str
     passages: tuple[Passage, ...]
 
+    def formulas(self) -> Iterator[sp.Basic]:
+        """Everything that is set as mathematics."""
+        for passage in self.passages:
+            words = (part for prose in (passage.lead, *passage.clauses, *passage.remarks) for part in prose)
+            for part in (*(line.relation for line in passage.lines), *words):
+                if isinstance(part, Relation | sp.Basic):
+                    yield from Relation.of(part).members
+
 
 @dataclass(frozen=True, slots=True)
 class Entry:
@@ -94,11 +102,3 @@ class Document:
 
     def lines(self) -> Iterator[Line]:
         return (line for section in self.sections for passage in section.passages for line in passage.lines)
-
-    def formulas(self) -> Iterator[sp.Basic]:
-        """Everything that is set as mathematics."""
-        for passage in (passage for section in self.sections for passage in section.passages):
-            words = (part for prose in (passage.lead, *passage.clauses, *passage.remarks) for part in prose)
-            for part in (*(line.relation for line in passage.lines), *words):
-                if isinstance(part, Relation | sp.Basic):
-                    yield from Relation.of(part).members

@@ -178,7 +178,13 @@ def _factor_key(factor: sp.Expr) -> tuple[int, int, object, object]:
         not isinstance(base, _OPERATORS),
         True,
     )
-    return [*map(bool, ranks)].index(True), len(base.args), _spelling(base), sp.default_sort_key(factor)
+    is_small = not (base.is_Symbol and str(base)[:1].isupper())  # capitals go first, as in P l^3
+    return (
+        [*map(bool, ranks)].index(True),
+        len(base.args),
+        (is_small, _spelling(base)),
+        sp.default_sort_key(factor),
+    )
 
 
 def _term_key(term: sp.Expr) -> tuple[object, ...]:

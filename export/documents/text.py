@@ -9,8 +9,8 @@ GREEK = dict(
     for pair in (  # noqa: SIM905
         "alpha:α beta:β gamma:γ delta:δ epsilon:ϵ varepsilon:ε zeta:ζ eta:η theta:θ vartheta:ϑ iota:ι "
         "kappa:κ lambda:λ mu:μ nu:ν xi:ξ pi:π varpi:ϖ rho:ρ varrho:ϱ sigma:σ varsigma:ς tau:τ upsilon:υ "
-        "phi:ϕ varphi:φ chi:χ psi:ψ omega:ω Gamma:Γ Delta:Δ Theta:Θ Lambda:Λ Xi:Ξ Pi:Π Sigma:Σ Upsilon:Υ Phi:Φ "
-        "Psi:Ψ Omega:Ω ell:ℓ hbar:ħ hbar:ℏ aleph:ℵ nabla:∇"
+        "phi:ϕ varphi:φ chi:χ psi:ψ omega:ω Gamma:Γ Delta:Δ Theta:Θ Lambda:Λ Xi:Ξ Pi:Π Sigma:Σ Upsilon:Υ "
+        "Phi:Φ Psi:Ψ Omega:Ω ell:ℓ hbar:ħ hbar:ℏ aleph:ℵ nabla:∇"
     ).split()
 )
 _SIGNS = dict(

@@ -66,9 +66,8 @@ def typeset(document: Document, notation: Notation, ems: float) -> list[Block]:
 
 class _Typesetter:
     def __init__(self, document: Document, notation: Notation, ems: float) -> None:
-        nodes = dict.fromkeys(
-            node for formula in document.formulas() for node in sp.preorder_traversal(formula)
-        )
+        formulas = (formula for section in document.sections for formula in section.formulas())
+        nodes = dict.fromkeys(node for formula in formulas for node in sp.preorder_traversal(formula))
         symbols = [node for node in nodes if isinstance(node, sp.Symbol)]
         self._document, self._notation, self._ems = document, notation.apart(symbols), ems
         self._spelled = {node.name for node in nodes if isinstance(node, sp.Symbol | AppliedUndef)}
@@ -79,10 +78,7 @@ class _Typesetter:
         for section in self._document.sections:
             if section.title:
                 yield Heading(section.title)
-            members = (
-                m for passage in section.passages for line in passage.lines for m in line.relation.members
-            )
-            layout = Layout(self._notation, self._ems, names, members)
+            layout = Layout(self._notation, self._ems, names, section.formulas())
             for passage in section.passages:
                 yield from self._passage(passage, layout)
         if self._document.symbols:

@@ -12,6 +12,7 @@ w = sp.Function("w")
     ("expr", "latex"),
     [
         (b - a, "b - a"),
+        (sp.Symbol("P") * a**3, "P a^{3}"),
         (2 * sp.pi * a * sp.sqrt(2), r"2 \sqrt{2} \, \pi a"),
         (sp.sqrt(5) / 4 - sp.Rational(1, 4), r"\frac{\sqrt{5}}{4} - \frac{1}{4}"),
         (1 - x**2 / 2 + x**4 / 24, r"1 - \frac{x^{2}}{2} + \frac{x^{4}}{24}"),
