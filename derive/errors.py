@@ -1,8 +1,10 @@
 """The errors that users meet. Each gives place, cause and remedy, and none needs a traceback."""
 
+from export.errors import DeriveError
 
-class DeriveError(ValueError):
-    """Input that derive cannot work with."""
+__all__ = ["DeriveError", "ReadError", "RefutedError", "UndecidedError"]
+
+DeriveError.__module__ = __name__  # a traceback names the package that the user imported
 
 
 class ReadError(DeriveError):

@@ -13,7 +13,6 @@ from types import ModuleType
 
 from derive.errors import DeriveError
 from derive.steps.derivation import Derivation
-from export.errors import ExportError
 
 
 def derivations_in(path: Path) -> dict[str, Derivation]:
@@ -36,9 +35,7 @@ def derivations_in(path: Path) -> dict[str, Derivation]:
         lines = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file
         ]
-        cause = (
-            str(error) if isinstance(error, DeriveError | ExportError) else f"{type(error).__name__}: {error}"
-        )
+        cause = str(error) if isinstance(error, DeriveError) else f"{type(error).__name__}: {error}"
         raise DeriveError(_located(file, (lines and lines[-1]) or 1, cause)) from error
     if not found:
         raise DeriveError(

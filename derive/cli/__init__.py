@@ -14,14 +14,13 @@ from derive.cli.check import check
 from derive.cli.evaluate import evaluate
 from derive.cli.export import export
 from derive.errors import DeriveError, RefutedError
-from export.errors import ExportError
 
 
 class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
         try:
             return super().invoke(context)
-        except (DeriveError, ExportError) as error:
+        except DeriveError as error:
             click.echo(f"error: {error}", err=True)
             context.exit(1 if isinstance(error, RefutedError) else 2)
         except KeyboardInterrupt:

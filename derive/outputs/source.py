@@ -1,7 +1,6 @@
 """Results as source code: `derive.code`, and the files of `derive export`."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
@@ -41,9 +40,8 @@ def code(
       return x * x / 3;
     """
     table = _language(language)
-    with _as_derive_error():
-        languages.refuse_bad_name(name, table)
-        return languages.source_text(_function(name, expr, args, gradient, False, force), table)
+    languages.refuse_bad_name(name, table)
+    return languages.source_text(_function(name, expr, args, gradient, False, force), table)
 
 
 def formula_files(
@@ -59,13 +57,12 @@ def formula_files(
 ) -> SourceFiles:
     """The files for one function. By default it is named after the stem, and takes its symbols in order."""
     table = _language(language)
-    with _as_derive_error():
-        if name is not None:
-            languages.refuse_bad_name(name, table)
-        if args is None:
-            args = _symbols_in(expr, force)
-        function = _function(name or stem, expr, args, gradient, self_test, force)
-        return SourceFiles(languages.source_files([function], table, stem, self_test=self_test))
+    if name is not None:
+        languages.refuse_bad_name(name, table)
+    if args is None:
+        args = _symbols_in(expr, force)
+    function = _function(name or stem, expr, args, gradient, self_test, force)
+    return SourceFiles(languages.source_files([function], table, stem, self_test=self_test))
 
 
 def derivation_files(
@@ -100,8 +97,7 @@ def derivation_files(
             f"{derivation.title!r} has no result that is a function{':' + reasons if reasons else '.'}\n"
             'Name a step that gives a quantity by a formula, as in d["speed"] = step.'
         )
-    with _as_derive_error():
-        files = languages.source_files(functions, table, stem, derivation.title, self_test=self_test)
+    files = languages.source_files(functions, table, stem, derivation.title, self_test=self_test)
     return SourceFiles(files, left_out)
 
 
@@ -113,14 +109,6 @@ def _language(name: object) -> Language:
         f"there is no language {name!r}; choose from {', '.join(LANGUAGES)}."
         + (f" Did you mean {nearest[0]!r}?" if nearest else "")
     )
-
-
-@contextmanager
-def _as_derive_error() -> Iterator[None]:
-    try:
-        yield
-    except ExportError as error:
-        raise DeriveError(str(error)) from None
 
 
 def _refuse_if_no_function(step: Step) -> None:
