@@ -165,6 +165,8 @@ class _Lexer:
         if command.endswith("intertext"):  # it stands between two rows
             for kind, text in (("sign", "\\\\"), ("text", bare)):
                 self._emit(kind, text, at, end)
+        elif command in known.UPRIGHT and bare in (r"\delta", r"\theta", r"\gamma"):  # a special function
+            self._emit("word", bare[1:], at, end)
         elif _WORD.fullmatch(bare.rstrip(".")) and bare.isascii():
             self._emit("word", bare.rstrip("."), at, end)
         elif command in known.UPRIGHT or _UNIT_TEXT.fullmatch(bare) or len(bare) < 2 or bare == r"\%":

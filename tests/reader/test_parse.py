@@ -102,6 +102,7 @@ VALUES = [
     (r"J_{0}\left(x\right)", sp.besselj(0, x)),
     (r"E\left(a + b\right)", E * (a + b)),
     (r"K\left(1 - m\right) \mathrm{E}\left(\frac{m}{2}\right)", sp.elliptic_k(1 - m) * sp.elliptic_e(m / 2)),
+    (r"\mathrm{\delta}\left(x - a\right)", sp.DiracDelta(x - a)),
     (r"e \mathrm{e}^{x}", e * exp(x)),
     (r"\overline{AB} + x_{k+1}", sp.Symbol("ABbar") + sp.Symbol("x_{k+1}")),
     (sp.latex(Root(x**3 - a, x, (0, 2))), Root(x**3 - a, x, (0, 2))),

@@ -13,7 +13,17 @@ from flint import acb, acb_mat, arb, fmpq
 
 from derive.checker.models import algebra, analysis, operators, sampling
 from derive.checker.models.setting import Definition, Effort, Exhausted, Setting, Size
-from derive.checker.values import NoValue, Undefined, Unsupported, Value, ball, check_time, sign, with_error
+from derive.checker.values import (
+    NoValue,
+    Undefined,
+    Unsupported,
+    Value,
+    ball,
+    check_time,
+    is_integer,
+    sign,
+    with_error,
+)
 from derive.terms import NONE, Term
 
 Key = tuple[Any, ...]  # a stem, then its indices
@@ -296,7 +306,13 @@ def _add(model: Model, term: Term) -> Value:
     return total
 
 
+def _is_negative_integer(value: Value) -> bool:
+    return is_integer(value) and bool(value < 0)
+
+
 def _divide(model: Model, term: Term) -> Value:
+    if term.args[1].text == "factorial" and _is_negative_integer(model.value(term.args[1].args[0])):
+        return fmpq(0)  # the reciprocal of a pole
     above, below = map(model.value, term.args)
     if algebra.is_matrix(below):
         raise Unsupported("a matrix divides")

@@ -20,7 +20,8 @@ _AHEAD = 6
 _NEAR = 8
 _ORDER = ("<", ">", r"\le", r"\ge")
 _SIZE = re.compile(r"\s*(\w)\s*\\times\s*(\w)\s*")
-_SPACE = re.compile(r"Rbb\^|\\mathbb\s*\{?[RC]\}?\s*\^\s*\{?\s*(\w)\s*(?:\\times\s*(\w))?")
+_SPACE = re.compile(r"\\mathbb\s*\{?[RC]\}?\s*\^\s*\{?\s*(\w)\s*(?:\\times\s*(\w))?")
+_INDEPENDENT = re.compile(r"[Ii]ndependen|[Uu]ncorrelated|i\.i\.d|\biid\b")
 _WHOLE = re.compile(r"\\mathbb\s*\{?[ZN]")
 
 
@@ -37,6 +38,7 @@ class Context:
     conditions: list[Term]  # inequalities in the text nearby
     whole: set[str]
     random: set[str]
+    independence: bool  # the text has spoken of it
     kinds: dict[str, str]
     sizes: dict[str, tuple[Size, Size]]
     lines: dict[int, int] = field(default_factory=dict)  # of each chain that a fact comes from
@@ -88,6 +90,7 @@ class Gatherer:
         self.sizes: dict[str, tuple[Size, Size]] = {}
         self.random: set[str] = set()
         self.whole: set[str] = set()
+        self.independence = False
         self.goals = Goals()
 
     def __iter__(self) -> Iterator[tuple[Chain, Context]]:
@@ -95,6 +98,7 @@ class Gatherer:
         for chain in self.chains:
             for formula in self.formulas[read : chain.formulas[0] + 1]:
                 self.goals.read(formula.before)
+                self.independence |= bool(_INDEPENDENT.search(formula.before + formula.latex))
             read = chain.formulas[0] + 1
             self.goals.note(chain.index, chain.lead, self.formulas[read - 1].before, chain.inline)
             self._note_declarations(chain)
@@ -170,6 +174,7 @@ class Gatherer:
             ],
             (self.whole & names) | {term.text for term in assumed if term.kind == "sym"},
             set(self.random) if len(self.random) < 200 else set(),
+            self.independence,
             {name: kind for name in names if (kind := self.kinds.get(name))},
             {name: self.sizes[name] for name in sorted(names) if name in self.sizes},
             {index: self._line(self.chains[index]) for index in sources},

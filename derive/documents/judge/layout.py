@@ -156,11 +156,14 @@ def _rows(tokens: list[Token]) -> Iterator[list[Token]]:
     row: list[Token] = []
     environments = 0
     reopened = 0  # brackets that the row before closed with `\right.` only to please TeX
-    for token in [*tokens, Token("sign", r"\\", 0, 0)]:
+    stacked = 0  # where a script of several lines ends
+    for at, token in enumerate([*tokens, Token("sign", r"\\", 0, 0)]):
+        stacked = _group_end(tokens, at + 1) if token.text == r"\substack" else stacked
         environments += token.text.startswith(r"\begin{") - token.text.startswith(r"\end{")
-        if token.text == r"\\" and (environments <= 0 or token.end == 0):
+        if token.text == r"\\" and ((environments <= 0 and at >= stacked) or token.end == 0):
             closers = [t for t in row[-6:] if t.text == r"\right."] if token.end else []
             closers = [] if any(t.text in _OPEN_ENDED for t in row[-7:]) else closers
+            closers = [c for c in closers if not any(t.text == "}" and t.start > c.start for t in row[-6:])]
             reopened = len(closers)
             yield [t for t in row if not any(t is closer for closer in closers)]
             row = []

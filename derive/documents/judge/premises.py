@@ -137,7 +137,7 @@ class Search:
             ):
                 # Two numbers may well agree to a few digits by chance.
                 near = all(self.scene.context.is_near(fact, 200) for fact in state.facts)
-                if near or verdict.status is not Status.APPROXIMATE:
+                if (near or verdict.status is not Status.APPROXIMATE) and not self._is_degenerate(state):
                     return self._pruned(state, verdict)
             self.failed.append(state)
             for cost, following in self.moves(state) if len(state.facts) < _MOST_PREMISES else ():
@@ -149,6 +149,15 @@ class Search:
             if worth_it and (verdict := self.scene.settle(state.definitions, thorough=True)) is not None:
                 return state, verdict
         return None
+
+    def _is_degenerate(self, state: Premises) -> bool:
+        """A special value that makes both sides vanish says nothing of the algebra between them."""
+        scene = self.scene
+        names = quantities(scene.right) if quantities(scene.left) else frozenset()
+        if not any(name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions):
+            return False
+        sample = scene.trials(state.definitions)[0].first(scene.left, scene.right)
+        return sample is not None and bool(sample.left.abs_upper() < 1e-25)
 
     def _may_hold(self, state: Premises) -> bool:
         """A quantity that is written once has nothing to cancel against."""

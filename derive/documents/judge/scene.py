@@ -154,7 +154,7 @@ class Scene:
                 trials += [
                     Trial(replace(t.setting, formal=False), self.effort) for t in self.trials(definitions)[1:]
                 ]
-        if thorough and trials[0].setting.random:
+        if thorough and trials[0].setting.random and self.context.independence:
             trials += [Trial(replace(trial.setting, independent=True), self.effort) for trial in trials[:2]]
         for trial in trials:
             sample = trial.first(self.left, self.right)

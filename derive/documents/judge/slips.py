@@ -44,7 +44,10 @@ def _suspects(link: Link, search: Search) -> list[Premises]:
     states.sort(key=lambda state: len(state.unmatched))
     best = [state for state in states[:4] if len(state.unmatched) <= min(len(start.unmatched), 2)]
     implied = [state for state in best if all(fact.note for fact in state.facts)]
-    return [*implied, start, *(state for state in best if state not in implied)]
+    before = [
+        s for s in states if link.is_first and len(s.facts) == 1 and s.facts[0] in link.context.previous
+    ][:1]
+    return [*implied, start, *before, *(state for state in best if state not in implied + before)]
 
 
 def _is_fair(link: Link, state: Premises) -> bool:
@@ -64,7 +67,9 @@ def _slip(case: Case) -> Outcome | None:
     unannounced = link.is_first and bool(case.premises) and not case.is_announced
     if unannounced and (link.chain.inline or not case.is_elaborate or state.unmatched):
         return None
-    if len(state.unmatched) > 6 or state.unmatched & scene.shapes.keys():
+    # A matrix on one side only may cancel merely because the model's matrices are small.
+    lone_matrix = any(f"{name}_*" not in state.unmatched for name in state.unmatched & scene.shapes.keys())
+    if len(state.unmatched) > 6 or lone_matrix:
         return None
     failure = _failure(case)
     if failure is None:
@@ -74,7 +79,7 @@ def _slip(case: Case) -> Outcome | None:
     if state.is_closed and scene.is_plain and not formal:
         return numeric_slip(case, verdict, trial)
     settings = [*scene.trials(state.definitions)[:3], *[trial] * (not trial.setting.complex)]
-    if trial.setting.random and not link.is_first:
+    if trial.setting.random and link.context.independence and not link.is_first:
         settings += [Trial(replace(t.setting, independent=True), t.effort) for t in settings[:2]]
     for setting in dict.fromkeys(settings):
         if found := case.edit(setting):

@@ -159,3 +159,14 @@ def test_sharing_the_work_changes_nothing():
 def test_the_zero_solution_of_a_premise_confirms_nothing():
     text = rows(r"0 &= (a - b) x", r"x^2 \sin a &= 7 x^3")
     assert statuses(text) == ["stated", "stated"]
+
+
+def test_a_special_value_that_makes_both_sides_vanish_hides_no_slip():
+    text = r"The peak is at $x = m$. Now $$y = \frac{d}{dx} (x - m)^2 = 3 (x - m)$$"
+    assert statuses(text)[-1] == "refuted"
+
+
+def test_independence_is_supposed_only_where_the_text_speaks_of_it():
+    claim = r"$$v = \mathrm{Var}(X - Y) = \mathrm{Var}(X) + \mathrm{Var}(Y)$$"
+    assert statuses(claim)[-1] not in HOLDS
+    assert "independent" in judge("Let them be independent. " + claim)[-1].message
