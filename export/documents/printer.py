@@ -236,9 +236,10 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             base in self.abbreviations
             or base.is_Symbol
             or isinstance(base, AppliedUndef | sp.Abs | sp.Indexed | sp.NumberSymbol | sp.MatrixBase)
+            or base is sp.I
             or written.isdigit()
         )
-        if not is_atom or (not written.endswith(")") and re.search(r"[\^']| ", written) and base.is_Symbol):
+        if not is_atom or (base.is_Symbol and re.search(r"[ ^]", written)):
             written = _bracketed(written)
         return f"{written}^{{{self._script(exponent)}}}"
 

@@ -48,8 +48,9 @@ EXPRESSIONS = st.recursive(
 
 
 def is_readable(expr):
-    """In any print, a symbol e passes for Euler's number under a power or a logarithm."""
+    """A symbol e under a power or a logarithm is Euler's, and an i in its exponent is imaginary."""
     is_ambiguous = any(part.args[0] == e for part in expr.atoms(sp.Pow, sp.log))
+    is_ambiguous |= any(power.has(i) for power in expr.atoms(sp.exp))
     return not is_ambiguous and not expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
 
 
@@ -94,6 +95,7 @@ def test_random_expressions(expr, continental, inline, turn_signs):
         E * (x + 1) * sp.elliptic_e(a) + sp.elliptic_k(x / 2) ** 2 - sp.elliptic_f(x, a),
         sp.elliptic_e(1 - a) * sp.besseli(0, x / 2) * sp.besselk(1, x + 1) ** 2 * sp.elliptic_e(x, a / 2),
         sp.LambertW(1 + x) * sp.Heaviside(x) + sp.DiracDelta(x),
+        x * sp.I**a + y * sp.Symbol("zprime") ** 2,
         sp.Abs(x - sp.Abs(y)) * a,
         sp.Max(x, y) * sp.binomial(n, k) * sp.gamma(x) * sp.besselj(1, x),
         e**x + e**2 + sp.exp(2) + sp.exp(i * x) + sp.exp(sp.I * x),
