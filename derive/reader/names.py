@@ -179,8 +179,7 @@ def _naming_superscript(parser: "Parser", stem: str) -> list[Token]:
     mark = spell(script)
     words = len(script) == 1 and script[0].kind in ("word", "text") and mark not in ("T", "e", "i")
     indexed = re.fullmatch(r"\(\w+(?:[+-]1)?\)", mark) and len(script) in (3, 5) and stem != "e"
-    tensor = parser.reading.in_document and re.fullmatch(r"(?:mu|nu|rho|sigma|alpha|beta){2,}", mark)
-    if mark in _STARS or mark.startswith(r"\prime") or words or (tensor and stem != "e"):
+    if mark in _STARS or mark.startswith(r"\prime") or words:
         return script
     if indexed and parser.choose("superscript index", len(script) == 3 or parser.reading.in_document):
         return script

@@ -19,6 +19,8 @@ from derive.reader.vocabulary import RELATIONS
 from derive.terms import Term
 
 _STATISTICAL = re.compile(r"\\(?:mathrm|text|operatorname|mathbb)\s*\{?(?:E|Var|Cov)\b|E\s*(?:\\left)?\[")
+# Such indices would be read as powers, and the factors that carry them need not commute.
+_TENSOR = re.compile(r"(?<!\be)[_^]\{\s*\\(?:mu\s*\\nu|nu\s*\\mu)\b|\\gamma\s*\^\{?\\[mn]u\b")
 _MODULAR = re.compile(r"mod\b|\\mathbb\s*\{?[FZ]\}?_|\\oplus")
 
 
@@ -39,6 +41,8 @@ class Member:
         try:
             if not self.tokens:
                 raise ReadError("a side is missing", 0)
+            if _TENSOR.search(self.latex):
+                raise ReadError("index notation is not understood", 0)
             self.written, self.choices = read_term(self.tokens, reading)
             self.problem = ""
         except ReadError as error:

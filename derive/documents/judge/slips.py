@@ -108,7 +108,18 @@ def _failure(case: Case) -> tuple[Verdict, Trial] | None:
     if trial.setting.formal and not all(map(is_formal, case.sides)) and not case.premises:
         return None
     verdict = trial.verdict(*case.sides)
-    return (verdict, trial) if verdict.status is Status.REFUTED else None
+    return (_within_conditions(case, trial, verdict), trial) if verdict.status is Status.REFUTED else None
+
+
+def _within_conditions(case: Case, trial: Trial, verdict: Verdict) -> Verdict:
+    """A counterexample that meets the inequalities in the text, if one is found."""
+    names = case.state.left | case.state.right
+    stated = tuple(c for c in case.link.context.conditions if quantities(c) and quantities(c) <= names)
+    if not stated:
+        return verdict
+    setting = replace(trial.setting, conditions=trial.setting.conditions + stated)
+    within = Trial(setting, trial.effort).verdict(*case.sides)
+    return within if within.status is Status.REFUTED else verdict
 
 
 def _may_be_identity(case: Case) -> bool:

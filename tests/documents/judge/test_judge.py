@@ -170,3 +170,12 @@ def test_independence_is_supposed_only_where_the_text_speaks_of_it():
     claim = r"$$v = \mathrm{Var}(X - Y) = \mathrm{Var}(X) + \mathrm{Var}(Y)$$"
     assert statuses(claim)[-1] not in HOLDS
     assert "independent" in judge("Let them be independent. " + claim)[-1].message
+
+
+def test_the_counterexample_meets_the_conditions_in_the_text():
+    finding = judge("Let $0 < q < 1$. Then $w = (1 - q)^2 = 1 - q + q^2$.")[-1]
+    assert 0 < finding.verdict.counterexample[sp.Symbol("q")] < 1
+
+
+def test_tensor_indices_are_not_read_as_powers():
+    assert statuses(r"$\gamma^\mu \gamma^\nu = \gamma^\nu \gamma^\mu$") == ["unread"]
