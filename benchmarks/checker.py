@@ -31,8 +31,8 @@ def read_set(path):
 
 
 def own_cases():
-    sys.path.insert(0, str(Path(__file__).parent))
-    from checker_cases import FALSE, TRUE, UNDEFINED
+    sys.path.insert(0, str(Path(__file__).parents[1]))
+    from tests.checker.cases import FALSE, TRUE, UNDEFINED
 
     labelled = [(case, True) for group in TRUE.values() for case in group]
     labelled += [(case, False) for group in FALSE.values() for case in group]

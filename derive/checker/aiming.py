@@ -1,21 +1,32 @@
 """Points aimed at a claim's kinks, where faults hide from random sampling."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, product
 
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from derive.checker.balls import Program, scope_at
-from derive.checker.landmarks import Landmarks, switches
+from derive.checker.balls import Program, function_of, scope_at
+from derive.checker.landmarks import STEPS, Landmarks, switches
 from derive.checker.sampling import Point, Sampler
 from derive.checker.scalars import NOUGHT, Pair, as_pair
-from derive.checker.values import NoValue, Unsupported, ball, precision, simplest_between
+from derive.checker.values import (
+    NoValue,
+    Unsupported,
+    Value,
+    ball,
+    precision,
+    rational,
+    real,
+    simplest_between,
+)
 
 BITS = 256
 _MOST_COUNTED = 30_000
+_LONG_RUN, _FARTHEST, _SLOPE_BITS = 2000, 10**40, 1600
 Signature = tuple[tuple[int, int], ...]
 
 
@@ -58,6 +69,18 @@ class Aimer:
                 return
             for symbol in scalars:
                 yield from filter(self._is_new, self.sampler.along(base, symbol, self._targets(symbol, base)))
+
+    def far_integers(self) -> Iterator[Point]:
+        """Where a pattern of whole numbers may first fail: a long run, and where a floor nearly steps."""
+        sampler = self.sampler
+        whole = [s for s in sampler.scalars if sampler.domain[s].integer and s not in sampler.counts]
+        steps = [node.args[0] for node in sampler.nodes if isinstance(node, STEPS)][:8]
+        for symbol, base in product(whole, sampler.generic(1)):
+            values = list(range(_LONG_RUN // len(whole)))
+            for argument in (step for step in steps if step.has(symbol)):
+                with precision(_SLOPE_BITS), suppress(NoValue):
+                    values += _near_steps(partial(function_of(argument, symbol), scope_at(base)))
+            yield from sampler.along(base, symbol, ((fmpq(k), NOUGHT) for k in dict.fromkeys(values)))
 
     def _next_base(self) -> Point:
         for place, (size, point) in self._nearest.items():
@@ -119,6 +142,27 @@ class Aimer:
                 marks = search.along(scope, line=(acb(0, y), acb(1))) if y else []
                 targets += [(value, y) for value in _around(marks, None, None)]
         return targets
+
+
+def _near_steps(f: Callable[[fmpq], Value]) -> list[int]:
+    """Integers at which a function that tends to a line comes ever closer to a whole number."""
+    far = fmpq(2) ** (_SLOPE_BITS // 4)
+    slope, again = (rational(real(f(k * far + 1) - f(k * far))) for k in (1, 2))
+    if abs(slope - again) * far > 1:
+        return []
+    offset = rational(real(f(far))) - far * slope
+    found, aimed, rest, (previous, period) = [], 0, slope, (0, 1)
+    # The denominators of the slope's continued fraction; with an offset, sums of their multiples.
+    while period < _FARTHEST:
+        found += [period, 2 * period]
+        drift, miss = (value - value.round() for value in (period * slope, aimed * slope + offset))
+        if drift == 0 or rest.q == 1:
+            break
+        aimed -= int((miss / drift).round()) * period
+        rest = 1 / (rest - rest.floor())
+        previous, period = period, int(rest.floor()) * period + previous
+        found += [aimed, aimed + period]
+    return found
 
 
 def _is_arithmetic(node: sp.Basic) -> bool:

@@ -12,6 +12,7 @@ from sympy.matrices.expressions.matexpr import MatrixElement
 from derive.checker import functions
 from derive.checker.calculus import derivative, differentiated, is_pending
 from derive.checker.domain import Domain, End
+from derive.checker.fourier import closed_form, may_have_closed_form
 from derive.checker.inputs import (
     as_expression,
     exact_floats,
@@ -125,9 +126,22 @@ class Claim:
             claim = claim.mapped(lambda side: differentiated(side, self.domain))
         if claim.has(sp.Integral):
             claim = claim._without_antiderivatives()
+        if claim.has(sp.Integral, sp.Sum):
+            claim = claim._in_closed_form()
         if (claim.lhs in _INFINITIES) != (claim.rhs in _INFINITIES):
             claim = claim.mapped(_squeezed, "each side s taken as s/(1 + |s|), so that infinity is 1")
         return claim
+
+    def _in_closed_form(self) -> "Claim":
+        """The domain says nothing of a bound symbol, so what holds one is left as it is."""
+        bound = {symbol for node in self.nodes for symbol in getattr(node, "bound_symbols", ())}
+        bound |= {node.args[1] for node in self.nodes if isinstance(node, sp.Limit)}
+        totals = (node for node in self.nodes if may_have_closed_form(node) and not node.free_symbols & bound)
+        forms = {node: form for node in totals if (form := closed_form(node, self.domain)) is not node}
+        if not forms:
+            return self
+        reading = "with the closed form of a sum or an integral of waves over a power"
+        return self.mapped(lambda side: rebuilt(side, lambda node: forms.get(node, node)), reading)
 
     def mapped(self, change: Any, *readings: str) -> "Claim":
         return Claim(change(self.lhs), change(self.rhs), self.domain, self.readings + readings)
@@ -178,6 +192,8 @@ def _may_hang(node: sp.Basic, size: int) -> bool:
     if not node.args:
         return bool(node.is_Rational and max(abs(node.p), node.q).bit_length() > 1500)
     if type(node) not in _TAME and not isinstance(node, AppliedUndef) and not is_c_function(node):
+        return True
+    if may_have_closed_form(node):
         return True
     if node.is_Pow:
         exponent = node.exp

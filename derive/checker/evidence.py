@@ -16,7 +16,7 @@ from derive.checker import functions
 from derive.checker.aiming import BITS, Aimer
 from derive.checker.claim import Claim
 from derive.checker.comparison import DIGITS, QUADRATURE_DIGITS, QUADRATURES, Comparer, Outcome, Reading
-from derive.checker.landmarks import JUMPS
+from derive.checker.landmarks import JUMPS, STEPS
 from derive.checker.matrices import entries
 from derive.checker.quadrature import ENCLOSED
 from derive.checker.sampling import Point, Sampler, distinct
@@ -26,7 +26,7 @@ from derive.checker.values import Unsupported, Value, ball, magnitude, precision
 from derive.checker.verdict import Status, Verdict
 
 _FEWEST_POINTS = 6
-_CONSTANT_BITS = 2048
+_CONSTANT_BITS, _FAR_BITS = 2048, 640
 
 
 class Evidence:
@@ -81,7 +81,18 @@ class Evidence:
                 break
         if self.sampler.is_constant and self.first(Outcome.AGREE):
             return self._closer_look()
-        return self._on_jumps() if self.claim.has(*JUMPS) and not self.claim.is_costly else None
+        if self.claim.is_costly:
+            return None
+        if not self.claim.has(*JUMPS, *functions.COUNTS):
+            return self._at_irrational_ends()
+        return self._at_irrational_ends() or self._at_far_integers() or self._on_jumps()
+
+    def _at_far_integers(self) -> Reading | None:
+        """Most functions have no affordable value so far out, which casts no doubt on the claim."""
+        if self.claim.has(sp.Sum, sp.Product, sp.MatrixExpr):
+            return None
+        readings = (self.comparer.glance(point, _FAR_BITS) for point in self.aimer.far_integers())
+        return next((reading for reading in readings if reading.outcome is Outcome.DIFFER), None)
 
     def _closer_look(self) -> Reading | None:
         """A claim without symbols has a single point, which can afford many more digits."""
@@ -102,12 +113,36 @@ class Evidence:
                 forms = list(closed_forms(place, bits=BITS // 2))
             if self.claim.domain.is_tied(symbol):
                 continue
-            for value in filter(self.sampler.span(symbol, base).admits, forms):
-                there = self.claim.mapped(methodcaller("subs", symbol, value))
-                with suppress(Unsupported):
-                    reading = Comparer(there).glance(base | {symbol: value})
-                    if reading.outcome is Outcome.DIFFER:
-                        return reading
+            if reading := self._exactly_at(
+                base, symbol, filter(self.sampler.span(symbol, base).admits, forms)
+            ):
+                return reading
+        return None
+
+    def _at_irrational_ends(self) -> Reading | None:
+        domain = self.claim.domain
+        for symbol in (s for s in self.sampler.scalars if not domain[s].integer and not domain.is_tied(s)):
+            known = domain[symbol]
+            ends = [e.value for e in known.lows + known.highs if not (e.strict or e.value.is_Rational)]
+            ends = [
+                end
+                for end in ends
+                if all(end >= low.value for low in known.lows)
+                and all(end <= high.value for high in known.highs)
+            ]
+            for base in self.sampler.generic(1) if ends else ():
+                if reading := self._exactly_at(base, symbol, ends):
+                    return reading
+        return None
+
+    def _exactly_at(self, base: Point, symbol: sp.Symbol, values: Iterable[sp.Expr]) -> Reading | None:
+        """SymPy knows that sin(pi) is 0, which balls cannot show."""
+        for value in values:
+            there = self.claim.mapped(methodcaller("subs", symbol, value))
+            with suppress(Unsupported):
+                reading = Comparer(there).glance(base | {symbol: value})
+                if reading.outcome is Outcome.DIFFER:
+                    return reading
         return None
 
     def first(self, outcome: Outcome) -> Reading | None:
@@ -119,8 +154,8 @@ class Evidence:
         agreed, unsettled = tally[Outcome.AGREE], tally[Outcome.UNSETTLED]
         if self.first(Outcome.DIVERGENT) or not agreed:
             return Verdict(Status.UNDECIDED, self.obstacle())
-        if self.doubt:
-            return Verdict(Status.UNDECIDED, self.doubt)
+        if doubt := self.doubt or _late_steps(self.claim):
+            return Verdict(Status.UNDECIDED, doubt)
         few = agreed < min(_FEWEST_POINTS, len(self.readings))
         blind = sum(r.outcome is Outcome.UNSETTLED and r.is_wide for r in self.readings)
         if few or 2 * unsettled > agreed or 5 * blind > agreed:
@@ -164,6 +199,18 @@ class Evidence:
             if (value := as_pair(reading.point[symbol])) is not None:
                 reading = self.glance(self.sampler.along(reading.point, symbol, simpler(value))) or reading
         return reading
+
+
+def _late_steps(claim: Claim) -> str:
+    """The sum of floor(k c) / 2**k agrees with a rational to countless digits, if c is near one."""
+    for total in (node for node in claim.nodes if isinstance(node, sp.Sum | sp.Product) and node.has(sp.oo)):
+        for step in total.atoms(*STEPS):
+            slope, rest = step.args[0].as_independent(*total.variables, as_Add=False)
+            if rest in total.variables and slope.is_number and not slope.is_Rational:
+                return (
+                    f"the sides agree to the digits tried, but {step} may break its pattern in a later term"
+                )
+    return ""
 
 
 def _caveat(methods: Iterable[str]) -> str:

@@ -363,7 +363,7 @@ def lost_bits(value: Value) -> int:
 
 _bessel_j, _bessel_y = _indexed_by("bessel_j"), _indexed_by("bessel_y")
 _CHEAP_COUNTS = (sp.totient, sp.mobius, sp.primepi, sp.divisor_sigma, sp.primenu, sp.primeomega)
-_COUNTS = (*_CHEAP_COUNTS, sp.bell, sp.euler, sp.subfactorial, sp.partition, sp.tribonacci, sp.LeviCivita)
+COUNTS = (*_CHEAP_COUNTS, sp.bell, sp.euler, sp.subfactorial, sp.partition, sp.tribonacci, sp.LeviCivita)
 _SAME_NAME = "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan asinh acosh atanh"
 
 CONSTANTS: dict[Any, Callable[[], Value]] = {
@@ -468,7 +468,7 @@ SPECIAL: dict[Any, Rule] = {
     sp.assoc_laguerre: _indexed_by("laguerre_l"),
     sp.gegenbauer: _indexed_by("gegenbauer_c"),
     sp.jacobi: _indexed_by("jacobi_p"),
-    **{function: counting(function) for function in _COUNTS},
+    **{function: counting(function) for function in COUNTS},
 }
 
 ESTIMATED: dict[Any, Rule] = {

@@ -20,7 +20,7 @@ Line = tuple[acb, acb]
 
 JUMPS = (sp.sign, sp.Heaviside, sp.KroneckerDelta, sp.Piecewise, sp.floor, sp.ceiling, sp.frac, sp.Mod)
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc)
-_STEPS = (sp.floor, sp.ceiling, sp.frac)
+STEPS = (sp.floor, sp.ceiling, sp.frac)
 _SMOOTH = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.sech, sp.erf, sp.erfc, sp.sin, sp.cos, sp.sinc)
 _TURN_AT_ONE = (
     *(sp.asin, sp.acos, sp.asec, sp.acsc, sp.atanh, sp.acoth, sp.acosh, sp.asech, sp.erfinv),
@@ -82,7 +82,7 @@ class Landmarks:
             self._watch(switch)
         if isinstance(node, _WAVES):
             self._switches.append((node.args[0], sp.pi / 2))
-        elif isinstance(node, _STEPS):
+        elif isinstance(node, STEPS):
             self._switches.append((node.args[0], sp.S.One))
             for level in (-1, 1, 2):
                 self._watch(_less(node.args[0], sp.Integer(level)))

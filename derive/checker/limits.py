@@ -1,16 +1,28 @@
 """Limits, estimated by evaluating very near the point at high precision."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 from flint import acb, arb, ctx, fmpq
 
 from derive.checker.balls import Program, Scope, ScopedRule, function_of, midpoints, note_estimate, unmeasured
-from derive.checker.values import Divergent, NoValue, Unresolved, Value, ball, precision, with_error
+from derive.checker.extrapolation import extrapolate
+from derive.checker.values import (
+    Divergent,
+    NoValue,
+    Unresolved,
+    Unsupported,
+    Value,
+    ball,
+    precision,
+    with_error,
+)
 
 APPROACH = "values very near a limit's point"
-_MOST_BITS = 40_000
+SEQUENCE = "a sequence extrapolated"
+_MOST_BITS, _MOST_SEQUENCE_BITS = 40_000, 700
+_FIRST_MEMBER, _LARGEST_LITERAL = 4, 50
 _CHEAP_AT_ANY_SIZE = (sp.log, sp.exp, sp.sin, sp.cos, sp.atan, sp.Abs)
 
 
@@ -20,6 +32,14 @@ def limit(expr: sp.Limit) -> ScopedRule:
     infinite = point in (sp.oo, -sp.oo)
     centre = None if infinite else Program([point])
     directions = [1 if point is sp.oo else -1] if infinite else [{"+": 1, "-": -1}[s] for s in str(side)]
+
+    totals = body.atoms(sp.Sum, sp.Product)
+    if point is sp.oo and any(sp.Tuple(*total.limits).has(variable) for total in totals):
+        if any(max(abs(number.p), number.q) > _LARGEST_LITERAL for number in body.atoms(sp.Rational)):
+            raise Unsupported(
+                "a limit of a sum that holds large numbers may change its character too far out"
+            )
+        return partial(_of_sequence, f)
 
     slow = body.has(sp.log) and all(type(call) in _CHEAP_AT_ANY_SIZE for call in body.atoms(sp.Function))
 
@@ -40,6 +60,26 @@ def limit(expr: sp.Limit) -> ScopedRule:
         return first
 
     return rule
+
+
+def _of_sequence(f: Callable[[Scope, Value], Value], scope: Scope) -> acb:
+    """A sum of n terms cannot be taken far out, so its first values are extrapolated."""
+    note_estimate(SEQUENCE)
+    bits, exact = ctx.prec - 90, midpoints(scope)
+    if bits > _MOST_SEQUENCE_BITS:
+        raise Unresolved("the limit of a sum is too slow at this precision")
+
+    @cache
+    def value(n: int) -> acb:
+        return ball(f(exact, fmpq(_FIRST_MEMBER + n)))
+
+    with unmeasured(), precision(5 * bits + 200):
+        early, late = (abs(value(n + 1) - value(n)) * n for n in (100, 400))
+        if late.contains(0) and early.contains(0):
+            return with_error(value(400), abs(value(400)) * arb(2) ** -bits)
+        if not late < early * 0.9:  # extrapolation gives a value to what diverges, too
+            raise Unresolved("a limit does not settle")
+        return value(0) + extrapolate(lambda n: value(n + 1) - value(n), bits)
 
 
 def _approach(near: Callable[..., acb], slow: bool) -> acb:

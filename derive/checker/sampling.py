@@ -130,6 +130,7 @@ class Sampler:
             step = closeness if span.low is None or span.high is None else (span.high - span.low) * closeness
             for end, inward in ((span.low, step), (span.high, -step)):
                 if end is not None and step > 0:
+                    inward = -end / 2 if end * (end + inward) < 0 else inward  # a sliver on one side of zero
                     near = simplest_between(*sorted((end + inward / 2, end + inward)))
                     values = [near, end] if end.height_bits() < 100 else [near]
                     yield from self.along(base, symbol, ((value, NOUGHT) for value in values))

@@ -1,8 +1,10 @@
 """Sums and products in ball arithmetic. An infinite one has an estimated error."""
 
+import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache, cached_property
+from itertools import pairwise
 
 import sympy as sp
 from flint import acb, acb_mat, arb, ctx, fmpq
@@ -58,6 +60,12 @@ class Series:
         if count < 0:  # Karr's convention, which is SymPy's
             reverse = self._finite(scope, low + count, -count)
             return functions.power(reverse, fmpq(-1)) if self.product else -reverse
+        if (
+            count > _MOST_DIRECT_TERMS
+            and not self.product
+            and (degree := _degree(self.body, self.index)) < 100
+        ):
+            return self._of_polynomial(scope, low, count, int(degree))
         if count > _MOST_TERMS:
             raise NoValue("too many terms")
         combine = functions.multiply if self.product else functions.add
@@ -67,6 +75,15 @@ class Series:
                 term = self.program.run(scope | {self.index: low + k})[0]
             total = combine(total, term) if k else term
         return total
+
+    def _of_polynomial(self, scope: Scope, low: Value, count: int, degree: int) -> Value:
+        """By Newton's forward differences, which end at the degree."""
+        values = [self.program.run(scope | {self.index: low + k})[0] for k in range(degree + 1)]
+        terms = []
+        for order in range(degree + 1):
+            terms.append(values[0] * math.comb(count, order + 1))
+            values = [b - a for a, b in pairwise(values)]
+        return functions.add(*terms)
 
     @cached_property
     def _landmarks(self) -> Landmarks:
@@ -123,6 +140,18 @@ class Series:
             wave = sp.exp(side * waves[0].args[0], evaluate=False)
             halves.append(Program([sp.Mul(weight, wave, *rest, evaluate=False)]))
         return halves
+
+
+def _degree(expr: sp.Basic, index: sp.Symbol) -> float:
+    """At least the degree of a polynomial, without expanding it; infinite for anything else."""
+    if expr == index or not expr.has(index):
+        return int(expr == index)
+    if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp < 100:
+        return _degree(expr.base, index) * int(expr.exp)
+    if expr.is_Add or expr.is_Mul:
+        degrees = [_degree(arg, index) for arg in expr.args]
+        return max(degrees) if expr.is_Add else sum(degrees)
+    return math.inf
 
 
 def _logarithms(expr: sp.Basic, index: sp.Symbol) -> int:

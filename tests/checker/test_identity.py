@@ -6,11 +6,11 @@ import pytest
 import sympy as sp
 from sympy.codegen.cfunctions import expm1, hypot, log1p
 
-from benchmarks.checker_cases import FALSE, TRUE, UNDEFINED, A, B, X, a, b, f, k, n, t, x, y, z
 from derive import DeriveError, verify
 from derive.checker.identity import prove, screen, verify_quietly
 from derive.checker.sampling import sample_points
 from derive.errors import UndecidedError
+from tests.checker.cases import FALSE, TRUE, UNDEFINED, A, B, X, a, b, f, k, n, t, x, y, z
 
 PATIENCE = 300
 R = sp.Rational
@@ -112,6 +112,11 @@ def test_an_undecided_verdict_has_no_truth_value():
         verdict = verify(side, side)
         with pytest.raises(UndecidedError, match="undefined"):
             bool(verdict)
+
+
+def test_a_series_whose_pattern_may_break_past_the_digits_is_not_confirmed():
+    series = sp.Sum(sp.floor(k * sp.tanh(2 * sp.pi)) / 10**k, (k, 1, sp.oo))
+    assert "may break its pattern" in check(verify, series, R(1, 81)).reason
 
 
 def test_opposite_infinities_differ():

@@ -1,10 +1,10 @@
 import pytest
 import sympy as sp
 
-from benchmarks.checker_cases import TRUE, a, b, k, n, x, y, z
 from derive import verify
 from derive.checker.identity import prove
 from derive.checker.proof import sign_of
+from tests.checker.cases import TRUE, a, b, k, n, x, y, z
 
 PATIENCE = 300
 
@@ -18,6 +18,7 @@ PATIENCE = 300
         ("stepwise", 0.85),
         ("special", 0.35),
         ("sums", 0.4),
+        ("waves over a power", 1),
         ("matrices", 0.75),
     ],
 )

@@ -1,8 +1,8 @@
 import pytest
 import sympy as sp
 
-from benchmarks.checker_cases import A, B, a, b, k, n, t, x, y, z
 from derive import verify
+from tests.checker.cases import A, B, a, b, k, n, t, x, y, z
 
 PATIENCE = 300
 

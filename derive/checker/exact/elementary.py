@@ -34,6 +34,16 @@ def cosh_sinh(tower: Tower, argument: Element) -> tuple[Element, Element]:
     return (forward + backward) * HALF, (forward - backward) * HALF
 
 
+def _sinc(tower: Tower, u: Element) -> Element | None:
+    if u.is_zero:
+        return tower.field.one
+    # A lone complex symbol is zero at one point, where continuity serves; a real argument has cases.
+    is_lone = len(u.generators) == 1 and u.generators[0].expr.is_Symbol and not u.is_real
+    if (is_lone and not tower.jumps) or (case := tower.sign(u, [NONZERO, ZERO])) == 0:
+        return cos_sin(tower, u)[1] / u
+    return None if case is None else tower.field.one
+
+
 def _leads_negative(element: Element) -> bool:
     return not element.is_zero and element.num.leading_coefficient() < 0
 
@@ -228,7 +238,7 @@ RULES: dict[Any, Rule] = {
     sp.sin: lambda tower, u: cos_sin(tower, u)[1],
     sp.cosh: lambda tower, u: cosh_sinh(tower, u)[0],
     sp.sinh: lambda tower, u: cosh_sinh(tower, u)[1],
-    sp.sinc: lambda tower, u: None if tower.jumps or u.is_zero else cos_sin(tower, u)[1] / u,
+    sp.sinc: _sinc,
     sp.atan: _atan,
     sp.asin: _asin,
     sp.acos: _acos,

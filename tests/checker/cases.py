@@ -26,7 +26,32 @@ R, half, third = Rational, S.Half, Rational(1, 3)
 mean = Sum(X[j], (j, 1, n)) / n
 turn = Matrix([[cos(t), -sin(t)], [sin(t), cos(t)]])
 
+
+def borwein(count):
+    return Integral(prod(sinc(t / (2 * i + 1)) for i in range(count)), (t, 0, oo))
+
+
 TRUE = {
+    "waves over a power": [
+        (borwein(7), pi / 2),
+        (Integral(sin(a * t) * sin(b * t) / t**2, (t, 0, oo)), pi * Min(a, b) / 2),
+        (Integral((cos(a * t) - cos(b * t)) / t, (t, 0, oo)), log(b / a)),
+        (Integral(sin(x * t) / t, (t, -oo, oo)), pi * sign(x)),
+        (Integral(sin(t) ** 3 / t**2, (t, 0, oo)), 3 * log(3) / 4),
+        (Integral((t - sin(t)) / t**3, (t, 0, oo)), pi / 4),
+        (Integral(exp(-z * t) * sin(b * t) / t, (t, 0, oo)), atan(b / z), {z: (0, oo)}),
+        (Sum(sin(k) ** 2 / k**2, (k, 1, oo)), (pi - 1) / 2),
+        (Sum(cos(k * x) / k**2, (k, 1, oo)), pi**2 / 6 - pi * x / 2 + x**2 / 4, {x: (0, 2 * pi)}),
+        (Sum((-1) ** (k + 1) * sin(k * x) / k, (k, 1, oo)), x / 2, {x: (-pi, pi)}),
+        (Sum(sin((2 * k + 1) * x) / (2 * k + 1), (k, 0, oo)), pi / 4, {x: (0, pi)}),
+        (Sum(cos(k * x) / k, (k, 1, oo)), -log(2 * sin(x / 2)), {x: (0, 2 * pi)}),
+        (Sum(1 / (2 * k - 1) ** 3, (k, 1, oo)), 7 * zeta(3) / 8),
+    ],
+    "long sums": [
+        (Limit(Sum(1 / k, (k, 1, n)) - log(n), n, oo), EulerGamma),
+        (Limit(Sum(n / (n**2 + k**2), (k, 1, n)), n, oo), pi / 4),
+        (Sum((2 * k - 1) ** 3, (k, 1, 10**6)), 10**12 * (2 * 10**12 - 1)),
+    ],
     "algebraic": [
         ((z**7 - w**7) / (z - w), sum(z**i * w ** (6 - i) for i in range(7))),
         (z**4 + 4 * w**4, (z**2 + 2 * w**2 + 2 * z * w) * (z**2 + 2 * w**2 - 2 * z * w)),
@@ -334,6 +359,20 @@ TRUE = {
 }
 
 FALSE = {
+    "late or at one point": [
+        (borwein(8), pi / 2),
+        (Integral(sin(t) * cos(a * t) / t, (t, 0, oo)), pi / 2, {a: Interval.Lopen(0, 1)}),
+        (Sum(sin(k * a) / k, (k, 1, oo)), (pi - a) / 2),
+        (Sum(sin(k * x) / k, (k, 1, oo)), (pi - x) / 2, {x: Interval(0, 3)}),
+        (Sum((2 * k - 1) ** 3, (k, 1, 10**6)), 2 * 10**24),
+        (Limit(Sum(k, (k, 1, n)) / n**2, n, oo), 1),
+        (sinc(pi * (k - 3)), 0),
+        (atan2(sin(x), cos(x)), x, {x: Interval(-pi, pi)}),
+        (ceiling(2 / (2 ** (1 / n) - 1)), floor(2 * n / log(2)), {n: (2, oo)}),
+        (floor(pi / (exp(1 / n) - 1)), floor((n - half) * pi), {n: (30, oo)}),
+        (floor(sqrt(991 * n**2 + 1)), floor(sqrt(991) * n)),
+        (sign(Mod(2**n - 2, n)), 1 - KroneckerDelta(totient(n), n - 1), {n: (2, oo)}),
+    ],
     "branches": [
         (sqrt(z**2), z),
         (sqrt(z - 1) * sqrt(z + 1), sqrt(z**2 - 1)),
@@ -487,6 +526,11 @@ FALSE = {
 
 # A side has no value, or has none on part of the domain. Neither "holds" nor "fails" would be right.
 UNDEFINED = [
+    (Integral(sin(t) ** 2 / t, (t, 0, oo)), 0),
+    (Integral(sin(t) / t**2, (t, -oo, oo)), 0),
+    (Limit(Sum(1 / k, (k, 1, n)), n, oo), EulerGamma),
+    (Limit(Sum((-1) ** k, (k, 1, n)), n, oo), -half),
+    (Limit(Sum(1 / k**2 + exp(k - 2000), (k, 1, n)), n, oo), pi**2 / 6),
     (Integral(1 / t, (t, -1, 1)), 0),
     (Integral(1 / t**2, (t, -1, 1)), -2),
     (Integral(tan(t), (t, 0, pi)), 0),
