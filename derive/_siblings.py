@@ -9,7 +9,7 @@ from typing import NoReturn
 
 
 def bind_siblings() -> None:
-    """Import the two packages from beside `derive`; a user's file of the same name comes first on the path."""
+    """Import both from beside `derive`, since a user's file of the same name comes first on the path."""
     home = Path(__file__).parent.parent
     for name in ("export", "identities"):
         ours = PathFinder.find_spec(name, [str(home)])

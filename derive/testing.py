@@ -19,4 +19,6 @@ def assert_stands(derivation: Derivation | str | os.PathLike[str], *, allow_unde
         if step.move.check.status in failing
     ]
     if faults or not derivation.steps:
-        raise AssertionError("\n".join([f"{derivation.title} does not stand:", *(faults or ["it has no steps"])]))
+        raise AssertionError(
+            "\n".join([f"{derivation.title} does not stand:", *(faults or ["it has no steps"])])
+        )
