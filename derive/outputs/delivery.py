@@ -4,9 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from derive.errors import DeriveError
 from derive.loading import load
+from derive.outputs.documents import export
 from derive.outputs.source import derivation_files, formula_files
 from derive.reader import parse
 from export.files import write_atomically
@@ -55,10 +57,8 @@ class Destination:
 
 
 def document_for(
-    name: str, results: Sequence[str], target: str, destination: Destination, **flags: bool
+    name: str, results: Sequence[str], target: str, destination: Destination, **flags: Any
 ) -> tuple[Files, list[str]]:
-    from derive.outputs.documents import export
-
     if _is_formula(name):
         raise DeriveError(f"a lone formula is exported as code, not as {target}; try --to c")
     text = export(load(name), to=target, results=results, **flags)
@@ -66,7 +66,7 @@ def document_for(
 
 
 def code_for(
-    name: str, results: Sequence[str], target: str, destination: Destination, **flags: bool
+    name: str, results: Sequence[str], target: str, destination: Destination, **flags: Any
 ) -> tuple[Files, list[str]]:
     if _is_formula(name):
         if results:

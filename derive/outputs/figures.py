@@ -13,7 +13,6 @@ from derive.outputs.numeric import compile as compiled
 from derive.steps.step import Step
 from export.documents.model import Figure, Relation
 from export.documents.text import GREEK, plain, unit_text
-from export.errors import ExportError
 from export.plots import Curve, Plot
 
 MOST_FIGURES = 12
@@ -118,11 +117,12 @@ def _figure(subject: _Subject) -> Figure | None:
     try:
         function = compiled(step.rhs, [across, *held, *cases[0]], force=True)
         for case in cases:
-            x = np.linspace(*map(float, _span(step, across, held | case)), _POINTS)[1:-1]
+            start, stop = map(float, _span(step, across, held | case))
+            x = np.linspace(start, stop, _POINTS)[1:-1]
             y = _without_poles(np.asarray(function(x, *map(float, (held | case).values())), dtype=float))
             label = "".join(f"{_written(symbol)} = {float(value):.3g}" for symbol, value in case.items())
             curves += [Curve(label, x, y)] if np.isfinite(y).sum() > _POINTS // 10 else []
-    except (DeriveError, ExportError, TypeError):  # it has no real values that could be drawn
+    except (DeriveError, TypeError):  # it has no real values that could be drawn
         return None
     if not curves:
         return None

@@ -55,7 +55,7 @@ def read_inputs(
 
 def in_unit(si_values: np.ndarray, si_unit: str, unit: str) -> np.ndarray:
     zero, one = (magnitude_in(parse_quantity(f"{value} {si_unit}"), unit) for value in (0, 1))
-    return si_values * (one - zero) + zero
+    return np.asarray(si_values * (one - zero) + zero)
 
 
 def _symbol_called(name: str, symbols: Sequence[sp.Symbol]) -> sp.Symbol:

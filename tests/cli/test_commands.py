@@ -37,6 +37,7 @@ def test_show_prints_each_verdict_and_exits_1_on_a_refutation():
     good, bad = run("show", CANTILEVER), run("show", "slip.py")
     assert (good.exit_code, bad.exit_code) == (0, 1)
     assert "[proved] solve the ODE" in good.stdout
+    assert "w'(0) = 0" in good.stdout
     assert "[refuted] claim" in bad.stdout
     assert "\x1b" not in good.output + bad.output
 
