@@ -24,14 +24,17 @@ def certified(route: str, checks: Iterable[Verdict], conditions: Iterable[Basic]
     return replace(weakest, reason=reason, conditions=_gathered(checks, conditions))
 
 
+def provided(verdict: Verdict, conditions: Iterable[Basic]) -> Verdict:
+    return replace(verdict, conditions=_gathered([verdict], conditions))
+
+
 def inherited(own: Verdict, parents: Mapping[int, Verdict]) -> Verdict:
     """A step is no stronger than its weakest parent. Parents are keyed by their step number."""
     verdict = own
     for number, parent in parents.items():
         if parent.status.strength < verdict.status.strength:
-            verdict = Verdict(
-                parent.status, f"rests on step {number}, which is {parent.status}", parent.counterexample
-            )
+            reason = f"rests on step {number}, which is {parent.status}"
+            verdict = Verdict(parent.status, reason, parent.counterexample, own.conditions)
     return verdict
 
 

@@ -13,7 +13,8 @@ from sympy.core.logic import fuzzy_or
 
 from derive.checker import identity
 from derive.checker.domain import Domain
-from derive.checker.entailment.laws import sides
+from derive.checker.entailment.calls import Calls
+from derive.checker.entailment.laws import Theory, sides
 from derive.checker.entailment.literals import Point, clauses_of, exact, truth
 from derive.checker.entailment.pointwise import Finding
 from derive.checker.entailment.repairs import candidates
@@ -71,6 +72,22 @@ def follows(
             arguments = claim, given, region, verdict.counterexample, min(left, _REPAIR_SHARE * timeout)
             return replace(verdict, repair=run_limited(_repair, *arguments, timeout=left))
     return verdict
+
+
+def law_variables(premise: sp.Basic, beside: Iterable[sp.Basic] = ()) -> set[sp.Symbol]:
+    """The symbols that a premise about functions is a law in: x in w(x) = 0, none in w(L) = 0."""
+    calls = Calls()
+    own, others = (
+        [
+            tuple(literal.map(calls.standard) for literal in clause)
+            for each in group
+            for clause in clauses_of(each)
+        ]
+        for group in ([premise], beside)
+    )
+    return {
+        x for law in Theory.of(calls, [*own, *others], []).laws if law.clause in own for x in law.variables
+    }
 
 
 def _limited(check: Callable[..., Verdict], *arguments: Any, timeout: float) -> Verdict:
@@ -170,12 +187,15 @@ def _rounding(claim: sp.Basic, premises: list[sp.Basic], point: Point) -> Verdic
     """A verdict for a claim that fails at the point only by the rounding of a decimal."""
     if not isinstance(claim, sp.Eq) or not any(each.has(sp.Float) for each in (claim, *premises)):
         return None
-    if any(not isinstance(key, sp.Symbol) for key in point) or claim.lhs.is_Matrix:
+    if claim.lhs.is_Matrix or claim.has(sp.Indexed):
         return None
-    lhs, rhs = (side if side.is_Float else exact(side).subs(point) for side in claim.args)
+    formulas = {key: value for key, value in point.items() if not isinstance(key, sp.Symbol)}
+    written = [side.subs(formulas).doit() if side.has(*formulas) else side for side in claim.args]
+    point = {key: value for key, value in point.items() if key not in formulas}
+    lhs, rhs = (side if side.is_Float else exact(side).subs(point) for side in written)
     if claim.has(sp.Float) and not (lhs.is_Float or rhs.is_Float):
         with sp.evaluate(False):
-            lhs, rhs = (side.xreplace(point) for side in claim.args)
+            lhs, rhs = (side.xreplace(point) for side in written)
     verdict = identity.verify_quietly(lhs, rhs, timeout=time_left() / 2)
     slack = sp.Rational(1, 10**13) * (abs(exact(lhs)) + abs(exact(rhs)))
     noise = truth(clauses_of(sp.Le(abs(exact(lhs) - exact(rhs)), slack, evaluate=False))[0][0], {})
@@ -214,7 +234,7 @@ def _assignment(key: Any, value: sp.Basic) -> str:
 
 
 def _short(value: sp.Expr) -> str:
-    return str(value if len(str(value)) <= 24 else value.evalf(8))
+    return str(sp.sstr(value if len(str(value)) <= 24 else value.evalf(8), full_prec=False))
 
 
 def _repair(

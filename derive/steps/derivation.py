@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import permutations
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,7 @@ from derive.checker.identity import verify
 from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps import display
+from derive.steps.cases import in_context, refuse_if_held_constant
 from derive.steps.domain import Domain, domain_of, intersection, with_values
 from derive.steps.move import Move, expression, holds
 from derive.steps.moves.linear import cramer
@@ -46,6 +48,8 @@ class Derivation:
         self._meanings: dict[sp.Basic, Meaning] = {}
         self._assumed: Domain = {}
         self._section = ""
+        # A solver's coordinates: premises are laws in them, whatever the caller has named them.
+        self._coordinates: set[sp.Symbol] = set()
         self._copies: dict[Step, Step] = {}
 
     @property
@@ -124,7 +128,7 @@ class Derivation:
         """Solve a linear system by Cramer's rule: a step for each determinant, then one for each unknown."""
         parents = self._own(lines)
         unknowns = [expression(unknown, "an unknown") for unknown in unknowns]
-        determinants, roots = cramer([line.expr for line in parents], unknowns, self._domain_for(parents))
+        determinants, roots = cramer([line._line for line in parents], unknowns, self._domain_for(parents))
         main, *others = (self._add(move, parents, "") for move in determinants)
         return [self._add(root, (main, own), why) for root, own in zip(roots, others, strict=True)]
 
@@ -156,6 +160,9 @@ class Derivation:
             raise DeriveError(
                 f"a claim is an equation or an inequality, not {line!r}; write Eq(lhs, rhs), not =="
             )
+        for one, other in permutations(parents, 2):
+            if isinstance(other.expr, sp.Eq):
+                refuse_if_held_constant(one, *other.expr.args)
         domain = self._domain_for(parents)
         if parents or not isinstance(line, sp.Eq):
             verdict = follows(line, [parent.expr for parent in parents], domain=domain)
@@ -166,8 +173,8 @@ class Derivation:
         earlier = self._bearing_on(line)
         if not earlier:
             return verdict, ()
-        in_context = follows(line, [step.expr for step in earlier], domain=domain)
-        return in_context, earlier if holds(in_context) else ()
+        so_far = follows(line, [step.expr for step in earlier], domain=domain)
+        return so_far, earlier if holds(so_far) else ()
 
     def _bearing_on(self, line: sp.Basic) -> tuple[Step, ...]:
         """The steps that hold in general and share symbols with the line, directly or through one another."""
@@ -187,6 +194,7 @@ class Derivation:
         return intersection([self._assumed, *(parent.domain for parent in parents)])
 
     def _add(self, move: Move, parents: tuple[Step, ...], why: str, source: Source | None = None) -> Step:
+        move = replace(move, check=in_context(move, parents))
         units = {
             symbol: meaning.unit for symbol, meaning in self._meanings.items() if meaning.unit is not None
         }
@@ -223,6 +231,7 @@ class Derivation:
 
     def _copy_in(self, foreign: Step) -> None:
         self._meanings = {**foreign.derivation._meanings, **self._meanings}
+        self._coordinates |= foreign.derivation._coordinates
         for step in foreign.lineage:
             if step not in self._copies:
                 self._copies[step] = self._copy_of(

@@ -13,6 +13,7 @@ from derive.errors import DeriveError
 from derive.steps.domain import Domain
 
 PROPOSAL_SECONDS = 60
+HIGHEST_ORDER = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +40,8 @@ class Move:
     approximation: Approximation | None = None
     varied: sp.Symbol | None = None  # the variable that changed while all other symbols stood still
     fixed: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()  # symbols that the line gives a value
+    supposed: tuple[sp.Eq, ...] = ()  # what makes the line a special case of the one before it
+    named: bool = False  # the left side is a name that this move gives to the right side
 
 
 def propose(task: str, function: Callable[..., Any], *args: Any) -> Any:
@@ -96,6 +99,16 @@ def interval(ends: Any, role: str) -> tuple[sp.Expr, sp.Expr]:
     if not isinstance(ends, tuple | list | sp.Tuple) or len(ends) != 2:
         raise DeriveError(f"{role} must be a pair (low, high), not {ends!r}")
     return expression(ends[0], role), expression(ends[1], role)
+
+
+def whole_number(value: Any, role: str, least: int) -> int:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | sp.Integer)
+        or not least <= value <= HIGHEST_ORDER
+    ):
+        raise DeriveError(f"{role} must be a whole number from {least} to {HIGHEST_ORDER}, not {value!r}")
+    return int(value)
 
 
 def holds(verdict: Verdict) -> bool:

@@ -9,8 +9,9 @@ import sympy as sp
 from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
 from derive.steps import display
+from derive.steps.cases import refuse_if_fixed, refuse_if_held_constant
 from derive.steps.domain import Domain, at_values
-from derive.steps.move import Move, expression, interval, variable
+from derive.steps.move import Move, expression, interval, variable, whole_number, with_sides
 from derive.steps.moves import algebra, asymptotics, calculus, citing, extremum, ode, solving
 from derive.steps.source import Source
 
@@ -38,11 +39,11 @@ class Step:
 
     @property
     def lhs(self) -> sp.Expr:
-        return self._line.lhs
+        return self._written.lhs
 
     @property
     def rhs(self) -> sp.Expr:
-        return self._line.rhs
+        return self._written.rhs
 
     @property
     def lineage(self) -> list["Step"]:
@@ -74,9 +75,10 @@ class Step:
         """Put each source's right side for its left side, one source after another."""
         sources = self.derivation._own(sources)
         for source in sources:
-            self._refuse_if_held_constant(source.lhs, source.rhs)
+            refuse_if_held_constant(self, source.lhs, source.rhs)
         lines = [source.expr for source in sources]
-        return self._then(algebra.substitute(self._line, lines, self._domain(*sources)), why, *sources)
+        move = algebra.substitute(self._written, lines, self._domain(*sources), self.derivation._coordinates)
+        return self._then(move, why, *sources)
 
     def at(self, symbol: sp.Symbol | Mapping[sp.Symbol, Any], value: Any = None, *, why: str = "") -> "Step":
         """The line at `at(x, 0)`, or at `at({x: 0, y: 1})`."""
@@ -85,8 +87,10 @@ class Step:
             variable(x, "what gets a value"): expression(v, f"the value of {x}") for x, v in given.items()
         }
         for x, new in values.items():
-            self._refuse_if_held_constant(x, new)
-        return self._then(algebra.at(self._line, values, self._domain()), why)
+            refuse_if_held_constant(self, x, new)
+        return self._then(
+            algebra.at(self._written, values, self._domain(), self.derivation._coordinates), why
+        )
 
     def rearrange(self, form: Any = sp.simplify, *, why: str = "") -> "Step":
         """Another form: what a function such as `sympy.factor` gives, a new right side, or a new relation."""
@@ -113,17 +117,14 @@ class Step:
         return self._then(move, why)
 
     def differentiate(self, x: sp.Symbol, order: int = 1, *, why: str = "") -> "Step":
-        return self._then(
-            calculus.differentiate(self._line, variable(x, "the variable"), order, self._domain()), why
-        )
+        x, order = self._varying(x), whole_number(order, "the order", 1)
+        return self._then(calculus.differentiate(self._line, x, order, self._domain()), why)
 
     def integrate(self, x: sp.Symbol, limits: Any = None, *, constant: Any = None, why: str = "") -> "Step":
         """Integrate both sides between `limits`, or indefinitely, adding `constant` (C) on the right."""
         ends = None if limits is None else interval(limits, "the limits")
         added = sp.Symbol("C") if constant is None else variable(constant, "the constant")
-        return self._then(
-            calculus.integrate(self._line, variable(x, "the variable"), ends, added, self._domain()), why
-        )
+        return self._then(calculus.integrate(self._line, self._varying(x), ends, added, self._domain()), why)
 
     def evaluate(self, *, why: str = "") -> "Step":
         """Work out the line's integrals, sums, limits, derivatives and determinants."""
@@ -165,6 +166,7 @@ class Step:
     def series(self, x: sp.Symbol, point: Any = 0, order: int = 3, *, why: str = "") -> "Step":
         """Expand the right side, leaving an error of O((x - point)**order)."""
         x, point = variable(x, "the variable"), expression(point, "the point")
+        order = whole_number(order, "the order", 0)
         return self._then(asymptotics.series(self._line, x, point, order, self._domain()), why)
 
     def maximum(self, x: sp.Symbol, limits: Any, name: sp.Symbol, *, why: str = "") -> "Step":
@@ -222,6 +224,16 @@ class Step:
 
     @property
     def _line(self) -> sp.Rel:
+        """With decimals as exact fractions: rounding in a move would pass for a fault of the move."""
+        line = self._written
+        return (
+            with_sides(line, *(expression(side, "a side") for side in line.args))
+            if line.has(sp.Float)
+            else line
+        )
+
+    @property
+    def _written(self) -> sp.Rel:
         if not isinstance(self.expr, sp.Rel):
             raise DeriveError(
                 f"step {self.number} has no two sides; write it as Eq(lhs, rhs, evaluate=False)"
@@ -242,20 +254,10 @@ class Step:
         )
         return self._then(extremum.extremum(self._line, x, ends, name, sign, self._domain()), why)
 
-    def _refuse_if_held_constant(self, old: sp.Basic, new: sp.Basic) -> None:
-        """A symbol that stood still while x varied cannot turn out to depend on x."""
-        for step in self.lineage:
-            x = step.move.varied
-            if (
-                x is None
-                or not old.is_Symbol
-                or old == x
-                or x not in new.free_symbols & step.expr.free_symbols
-            ):
-                continue
-            before = step.parents[0].expr
-            if before.has(old) and before.lhs != old:
-                raise DeriveError(
-                    f"step {step.number} took {old} to be constant in {x}, so it cannot become {new}. "
-                    f"Substitute before that step, or write it as a function, {old}({x})."
-                )
+    def _varying(self, x: Any) -> sp.Symbol:
+        symbol = variable(x, "the variable")
+        present = self.expr.free_symbols
+        if symbol not in present and any(each.name == symbol.name for each in present):
+            raise DeriveError(f"the {x} in {self.expr} is another symbol: its assumptions differ")
+        refuse_if_fixed(self, symbol)
+        return symbol

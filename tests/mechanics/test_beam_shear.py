@@ -187,3 +187,8 @@ def test_the_printed_results(built_in, entry):
     verdicts = {f"shear.{id}": verdict for verdict, ids in NOT_AS_PRINTED.items() for id in ids.split()}
     derivation = entry.result and built_in(entry.result.partition(":")[0])
     assert compare(TEXT, entry, derivation).verdict == verdicts.get(entry.id, "holds")
+
+
+def test_a_height_may_have_the_name_of_a_point():
+    height, size = sp.symbols("h t")
+    assert shear_stress(1, height, (0, size))["tau_max"].rhs * size == sp.Symbol("T", positive=True) * 3 / 2

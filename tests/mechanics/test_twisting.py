@@ -223,3 +223,9 @@ def test_the_printed_results(built_in, entry):
     verdicts = {f"torsion.{id}": verdict for verdict, ids in NOT_AS_PRINTED.items() for id in ids.split()}
     derivation = entry.result and built_in(entry.result.partition(":")[0])
     assert compare(TEXT, entry, derivation).verdict == verdicts.get(entry.id, "holds")
+
+
+@pytest.mark.parametrize("centre", [0, 1])
+def test_coordinates_may_have_the_names_of_points(centre):
+    x_1, x_2, t = sp.symbols("x_1 x_2 t")
+    assert torsion((x_1 - centre) ** 2 + x_2**2 - t**2, x_1, x_2)["J"].rhs == sp.pi * t**4 / 2

@@ -10,7 +10,7 @@ import sympy as sp
 from derive.checker.entailment.algebra import coefficients, is_zero, linear_parts, normal, substitute
 from derive.checker.entailment.calls import Calls, Function
 from derive.checker.entailment.literals import Clause, Literal, Point, assumed, definedness, evident
-from derive.checker.entailment.odes import general_solution
+from derive.checker.entailment.odes import general_solution, unique_solution
 from derive.checker.entailment.pointwise import Finding, Problem, decide
 from derive.checker.entailment.systems import System
 from derive.checker.verdict import Status
@@ -105,9 +105,21 @@ class Theory:
 
 def decide_with_laws(theory: Theory) -> Finding:
     """Prove by substituting, differentiating and solving the laws; refute with functions that obey them."""
+    finding = _decided(theory)
+    if finding.holds:
+        # A solution that divides by k was put in only because the goal does, so it must not hide that.
+        given = replace(theory, goal=()).known
+        needs = [need for need in definedness(chain(*theory.goal)) if not theory.calls.within([need.gap])]
+        finding.conditions += [n.relation for n in needs if n.op == "!=" and not given.rules_out_zero(n.gap)]
+    return finding
+
+
+def _decided(theory: Theory) -> Finding:
     reduced = _with_formulas(theory)
     finding = decide(_instantiated(reduced), thorough=False)
     if finding.status is not None and not finding.holds:
+        if unique := _by_uniqueness(reduced):
+            return unique
         solved = _with_solutions(reduced)
         if broken := _counterexample(solved):
             return broken
@@ -126,6 +138,7 @@ def decide_with_laws(theory: Theory) -> Finding:
 def _running(calls: Calls, premises: Sequence[Clause]) -> dict[Function, set[sp.Symbol]]:
     """For each function, the symbols that are its variables and not particular points."""
     best: dict[Function, tuple[tuple[int, ...], set[sp.Symbol]]] = {}
+    sure: dict[Function, set[sp.Symbol]] = {}  # f(x) = x**2 stays a law beside one about f(t)
     plain = (clause[0].gap for clause in premises if [each.op for each in clause] == ["=="])
     pinned = {
         x for gap in plain if not calls.within([gap]) and len(gap.free_symbols) == 1 for x in gap.free_symbols
@@ -147,9 +160,10 @@ def _running(calls: Calls, premises: Sequence[Clause]) -> dict[Function, set[sp.
             if not usual and any(_is_parameter(calls, other, symbols) for other in premises):
                 symbols = set()
             rank = (bool(symbols), bool(usual), bool(symbols & outside), order)
+            sure.setdefault(function, set()).update(usual & outside)
             if function not in best or rank > best[function][0]:
                 best[function] = rank, symbols
-    return {function: symbols for function, (_, symbols) in best.items()}
+    return {function: symbols | sure[function] for function, (_, symbols) in best.items()}
 
 
 def _is_parameter(calls: Calls, clause: Clause, symbols: set[sp.Symbol]) -> bool:
@@ -211,6 +225,29 @@ def _with_solutions(theory: Theory, *, anywhere: bool = False) -> Theory:
                 _with_formulas(others.defining(*solution), anywhere=anywhere), anywhere=anywhere
             )
     return theory
+
+
+def _by_uniqueness(theory: Theory) -> Finding | None:
+    """A formula that obeys a first-order law and meets its initial value is the solution."""
+    if len(theory.laws) != 1 or [[each.op for each in clause] for clause in theory.goal] != [["=="]]:
+        return None
+    (law,), calls = theory.laws, theory.calls
+    x = law.variables[0]
+    if law.equation is None or len(law.variables) > 1 or not (_untied(theory, law) and _connected(theory, x)):
+        return None
+    if (claimed := unique_solution(calls, law.equation, theory.goal[0][0], x, theory.known)) is None:
+        return None
+    function, formula = claimed
+    for start in calls.within(sides(theory.facts), function):
+        if start.func == function and not start.has(x) and theory.covers(x, start.args[0]):
+            meets = Literal("==", start, formula(*start.args))
+            if not meets.rhs.has(sp.nan, sp.zoo):
+                finding = decide(Problem(theory.facts, [(meets,)], lambda _: False), thorough=False)
+                if finding.status is Status.PROVED:
+                    return replace(
+                        finding, reason="by the uniqueness of the solution with that initial value"
+                    )
+    return None
 
 
 def _connected(theory: Theory, variable: sp.Symbol) -> bool:

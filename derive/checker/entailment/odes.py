@@ -12,6 +12,8 @@ from derive.checker.entailment.systems import System
 from derive.checker.values import time_left
 from derive.checker.verdict import Status
 
+_MEROMORPHIC = (sp.exp, sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh)
+
 
 def general_solution(
     calls: Calls, equation: sp.Expr, x: sp.Symbol, known: System | None
@@ -40,6 +42,33 @@ def general_solution(
         return None
     formula = sp.Lambda((x,), body)
     return (function, formula) if _vanishes(calls.defined(top - highest, function, formula)) else None
+
+
+def unique_solution(
+    calls: Calls, equation: sp.Expr, goal: Literal, x: sp.Symbol, known: System
+) -> tuple[Function, sp.Lambda] | None:
+    """The goal f(x) = formula, if that solves f' = a polynomial in f and x, and has no branch cut.
+
+    Two solutions that meet then agree throughout: a smooth f cannot follow the formula into a pole.
+    """
+    call, body = goal[1:] if calls.within([goal.lhs]) else goal[:0:-1]
+    if calls.within([goal.gap]) != [call] or call.args != (x,) or calls.order(call) or body.has(call):
+        return None
+    top, value = calls.shifted(call, [1]), sp.Dummy()
+    parts = {kernel: (slope, rest) for kernel, slope, rest in linear_parts(equation)}
+    if top not in parts or not set(calls.within([equation])) <= {call, top}:
+        return None
+    slope, rest = parts[top]
+    if slope.has(x) or rest.has(top) or not known.rules_out_zero(slope):
+        return None
+    waves = {part: sp.Dummy() for part in body.atoms(*_MEROMORPHIC) if part.args[0].is_polynomial(x)}
+    if not (
+        rest.xreplace({call: value}).is_polynomial(x, value)
+        and body.xreplace(waves).is_rational_function(x, *waves.values())
+    ):
+        return None
+    formula = sp.Lambda((x,), body)
+    return (call.func, formula) if _vanishes(calls.defined(equation, call.func, formula)) else None
 
 
 def _integrated(calls: Calls, body: sp.Expr, x: sp.Symbol, constants: list[sp.Dummy]) -> sp.Expr:

@@ -57,6 +57,7 @@ class Slice:
 def slice_equilibrium(d: Derivation, s: Notation) -> Slice:
     """τ = TN/(XI), for any width X(y)."""
     y, eta, X, top = s.y, s.eta, s.X, s.top
+    d._coordinates.add(y)
     couple = d.given(Eq(s.dM, s.T * s.dz), "the shear forces on a slice's two faces make a couple")
     bending = d.given(Eq(s.dsigma(y), s.dM * (y - s.y_c) / s.I), "bending stress is linear in the height")
     balance = d.given(

@@ -29,6 +29,7 @@ def kern(vertices: Any) -> Derivation:
     d = Derivation("The kern of a polygon")
     d.assume(*(sp.Gt(size, 0, evaluate=False) for size in outline.sizes))
     names = _Names(d, outline.corners)
+    d._coordinates |= set(names.ends)
     shape = [
         d.given(sp.Gt(size, 0, evaluate=False), "the outline does not cross itself")
         for size in outline.provisos

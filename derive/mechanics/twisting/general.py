@@ -82,6 +82,7 @@ def torsion(boundary: Any, x: sp.Symbol, y: sp.Symbol) -> Derivation:
     d = Derivation("Torsion of a bar")
     for symbol, meaning, _ in s.meanings():  # no units, since the caller's sizes may be bare numbers
         d.describe(symbol, meaning)
+    d._coordinates |= {x, y}
     d.assume(*assumptions(shape.domain))
     outline = d.given(Eq(s.K(x, y), shape.boundary), "the boundary, scaled to be -1 at the centre")
     stresses = tangent_stresses(d, s.mu, outline, s.t_x, s.t_y)
@@ -114,6 +115,7 @@ def _in_own_axes(
     x, y = u, v = outline.lhs.args
     if shape.placed(x, y) != (x, y) or shape.rounding is not None:
         u, v = names.symbol("u", real=True), names.symbol("v", real=True)
+        d._coordinates |= {u, v}
         axes = [
             d.given(Eq(old, new), "the section's own axes")
             for old, new in zip((x, y), shape.placed(u, v), strict=True)

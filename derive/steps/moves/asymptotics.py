@@ -16,8 +16,6 @@ from derive.steps.move import Approximation, Move, equation, propose, sides, wit
 from derive.steps.moves.branches import without
 from derive.steps.moves.expansions import limit_of, truncated_series
 
-HIGHEST_ORDER = 100
-
 
 def limit(line: sp.Basic, x: sp.Symbol, point: sp.Expr, side: str, domain: Domain) -> Move:
     lhs, rhs = sides(line, "take a limit")
@@ -57,11 +55,9 @@ def series(line: sp.Basic, x: sp.Symbol, point: sp.Expr, order: int, domain: Dom
     """The right side up to, and without, the term of the given order."""
     lhs, rhs = sides(line, "expand in a series")
     _require(x, rhs)
-    if isinstance(order, bool) or not isinstance(order, int | sp.Integer) or not 0 <= order <= HIGHEST_ORDER:
-        raise DeriveError(f"the order must be a whole number from 0 to {HIGHEST_ORDER}, not {order!r}")
     if point.has(x):
         raise DeriveError(f"the point of expansion must be free of {x}")
-    truncated = propose(f"expand {rhs} in {x}", truncated_series, rhs, x, point, int(order))
+    truncated = propose(f"expand {rhs} in {x}", truncated_series, rhs, x, point, order)
     check = check_order(rhs, truncated, x, point, order, domain=without(x, domain))
     small = 1 / x if point.is_infinite else x - point
     record = Approximation(rhs, truncated, small=small, order=sp.Integer(order))

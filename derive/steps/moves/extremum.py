@@ -63,7 +63,7 @@ def extremum(line: sp.Basic, x: sp.Symbol, ends: Ends, name: sp.Expr, sign: int,
         bounded.append(part)
     places = tuple(dict.fromkeys(equation(x, candidate.place) for candidate in best))
     check = certified("it is reached, and nowhere passed", checks)
-    return Move(equation(name, value), f"find the {word}", check, working=places, varied=x)
+    return Move(equation(name, value), f"find the {word}", check, working=places, varied=x, named=True)
 
 
 def _check_one_hump(peak: Candidate, x: sp.Symbol, sign: int, domain: Domain) -> list[Verdict]:

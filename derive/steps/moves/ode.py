@@ -20,6 +20,7 @@ class _Solution:
     curve: sp.Expr
     wronskian: sp.Expr  # of its family, in the constants: zero if the family is too small to be general
     determinant: sp.Expr  # of the conditions, in the constants: zero at an eigenvalue
+    independent: tuple[sp.Basic, ...] = ()  # what keeps the Wronskian from zero, as at critical damping
 
 
 def solve_ode(
@@ -55,6 +56,7 @@ def solve_ode(
     checks = [verify(on_curve(left), on_curve(right), domain=domain) for left, right in pairs]
     checks += _completeness(curves[curve], domain)
     conditions += nonzero([curves[curve].determinant, *(part for part in divisors(curve) if not part.has(x))])
+    conditions += [each for each in curves[curve].independent if each not in conditions]
     conditions += [sp.Ne(function, constant, evaluate=False) for constant in constants]
     return Move(
         equation(function, curve),
@@ -118,7 +120,9 @@ def _fitted(
 
     needs = [need for place, value in where.items() if (need := _need(place, value, function, curve)) != 0]
     if not needs:
-        return [_Solution(curve, wronskian, sp.S.One)]
+        apart = nonzero([sp.simplify(wronskian)]) if order > 1 and wronskian != 0 else []
+        independent = tuple(each for each in apart if not each.has(*function.args, *constants))
+        return [_Solution(curve, wronskian, sp.S.One, independent)]
     square = len(needs) == len(constants)
     determinant = sp.Matrix(needs).jacobian(constants).det(method="berkowitz") if square else sp.S.One
     return [
