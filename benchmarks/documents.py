@@ -84,11 +84,15 @@ def plant(formulas, chain, k, kind, generator):
     return [*formulas[:number], replace(formulas[number], latex=latex), *formulas[number + 1 :]]
 
 
-def status_of(formulas, index, k):
-    """Of one link. Judging the whole document again for each slip would take too long."""
-    chains = read_chains(formulas, decimal_mark(formulas), frozenset())[0]
-    chain, context = next(task for task in Gatherer(chains, formulas) if task[0].index == index)
-    return decide_chain(chain, context, 30, only=(k, k + 1))[k]
+def status_of(formulas, number, start):
+    """Of the link whose sign is at `start` in one formula, judged among the formulas around it."""
+    first = max(0, number - 150)
+    window = formulas[first : number + 20]
+    for chain, context in Gatherer(read_chains(window, decimal_mark(window), frozenset())[0], window):
+        for k, sign in enumerate(chain.signs):
+            if (chain.formulas[k], sign.start) == (number - first, start):
+                return decide_chain(chain, context, 30, only=(k, k + 1))[k]
+    raise LookupError("the slip has removed the link")
 
 
 def planted(surveys, count):
@@ -104,7 +108,7 @@ def planted(surveys, count):
     for formulas, chain, k, finding in held:
         kind = list(SLIPS)[len(trials) % len(SLIPS)]
         if len(trials) < count and (edited := plant(formulas, chain, k, kind, generator)):
-            outcome = status_of(edited, chain.index, k)
+            outcome = status_of(edited, chain.formulas[k], chain.signs[k].start)
             left, right = (member.latex for member in chain.members[k : k + 2])
             slip = edited[chain.formulas[k]].latex[chain.members[k + 1].tokens[0].start :][: len(right)]
             trials.append((finding, replace(finding, status=outcome.status, latex=f"{left} = {slip}")))

@@ -42,7 +42,8 @@ def factor_slip(case: Case, verdict: Verdict, trial: Trial, ratio: float) -> Out
     if printed.has_decimals(right) and (fix := right_number(link, ratio)):
         number = printed.result_literal(right)
         digits = printed.significant_digits(number) if number else 2
-        if _may_be_conversion(case, ratio) or _is_power_of_ten(ratio, 10.0 ** (1 - max(digits, 2))):
+        converted = case.scene.units and _may_be_conversion(case, ratio)
+        if converted or _is_power_of_ten(ratio, 10.0 ** (1 - max(digits, 2))):
             return None
         return (
             case.refuted(verdict, fix)

@@ -10,7 +10,7 @@ from derive.checker.models.setting import Definition
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.facts import Fact, implied_facts, name_of, nameable_parts, quantities
 from derive.documents.judge.scene import Definitions, Scene
-from derive.terms import ZERO, Term
+from derive.terms import ONE, ZERO, Term
 
 _MOST_PREMISES = 12
 _MOST_IMPLICIT = 2
@@ -151,10 +151,19 @@ class Search:
         return None
 
     def _is_degenerate(self, state: Premises) -> bool:
-        """A special value that makes both sides vanish says nothing of the algebra between them."""
+        """Special values may make a wrong link hold: by making both sides vanish, or a factor equal 1."""
         scene = self.scene
         names = quantities(scene.right) if quantities(scene.left) else frozenset()
-        if not any(name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions):
+        general = {fact for fact in state.facts if not (fact.is_value and fact.right in (ZERO, ONE))}
+        symbolic = (s for s in self.failed if s.left and not s.unmatched and general == set(s.facts))
+        if len(general) < len(state.facts) and any(symbolic):
+            return True
+        special = any(
+            name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions
+        )
+        if not (
+            special or (names and scene.right.kind in ("mul", "pow") and not scene.right.has("add", "sum"))
+        ):
             return False
         sample = scene.trials(state.definitions)[0].first(scene.left, scene.right)
         return sample is not None and bool(sample.left.abs_upper() < 1e-25)

@@ -15,7 +15,7 @@ from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.premises import Premises, Search, extended, no_premises
 from derive.documents.judge.repairs import Edit, canonical
 from derive.documents.judge.scene import Scene
-from derive.terms import Term
+from derive.terms import ZERO, Term
 
 _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whatever they meet
 _OPERATORS = ("diff", "int", "sum", "prod", "lim", "at")
@@ -143,6 +143,12 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
     """An edit that only makes a copy of what stands beside it shows a parallel statement, not a slip."""
     edited, other = canonical(edit.edited), canonical(case.sides[1 - side])
     if not case.link.is_first:
+        names = quantities(case.scene.left) | quantities(case.scene.right)
+        vanishing = any(
+            fact.right == ZERO and fact.names <= names for fact in case.link.context.facts[:_RECENT]
+        )
+        if side == 0 and vanishing and edit.kind == "sign":
+            return False  # two terms that a stated zero removes would also cancel
         scaled = edit.old is case.sides[side] and edit.kind in ("factor", "sign")
         return not (scaled and case.divides_zero) and not (edited == other and edit.in_unknown)
     if edit.in_unknown:
