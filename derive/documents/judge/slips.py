@@ -191,7 +191,8 @@ def _slip_without_edit(case: Case, verdict: Verdict, trial: Trial) -> Outcome | 
     if link.is_first:
         evident = _is_solved_wrongly(case) or _is_worked_out(case)
     else:
-        evident = not case.premises and not (ratio and case.divides_zero) and _is_rearrangement(case)
+        rescaled = ratio is not None and (case.divides_zero or not 0.05 < abs(ratio) < 20)
+        evident = not case.premises and not rescaled and _is_rearrangement(case)
     return case.refuted(verdict) if evident else None
 
 
