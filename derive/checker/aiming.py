@@ -11,7 +11,7 @@ from flint import acb, arb, fmpq
 
 from derive.checker.balls import Program, function_of, scope_at
 from derive.checker.landmarks import STEPS, Landmarks, switches
-from derive.checker.sampling import Point, Sampler
+from derive.checker.sampling import Point, Sampler, key_of
 from derive.checker.scalars import NOUGHT, Pair, as_pair
 from derive.checker.values import (
     NoValue,
@@ -28,6 +28,7 @@ BITS = 256
 _MOST_COUNTED = 30_000
 _LONG_RUN, _FARTHEST, _SLOPE_BITS = 2000, 10**40, 1600
 Signature = tuple[tuple[int, int], ...]
+Fixed = tuple[object, object]  # a real and an imaginary part, of which the free one is None
 
 
 class Aimer:
@@ -48,6 +49,7 @@ class Aimer:
         self._sides: list[set[tuple[int, int]]] = [set() for _ in self._switches]
         self._nearest: dict[int, tuple[arb, Point]] = {}
         self._queue: list[Point] = []
+        self._scans: dict[object, list[fmpq]] = {}
 
     def points(self, most: int, rounds: int) -> Iterator[Point]:
         """`most` for each symbol from the first points; then `rounds` further points to search from."""
@@ -125,11 +127,9 @@ class Aimer:
         return symbol not in self.sampler.counts or abs(value) < _MOST_COUNTED
 
     def _targets(self, symbol: sp.Symbol, base: Point) -> list[Pair]:
-        known, search = self.sampler.domain[symbol], self.searches[symbol]
-        span = self.sampler.span(symbol, base)
+        known, span = self.sampler.domain[symbol], self.sampler.span(symbol, base)
         with precision(BITS):
-            scope = scope_at(base)
-            marks = search.along(scope, span.low, span.high, periods=4)
+            marks = self._marks(symbol, base)
             if not known.integer:
                 self.missed += [(base, symbol, mark) for mark in marks if not _is_exact(mark)]
             values = _beside(marks) if known.integer else _around(marks, span.low, span.high)
@@ -137,11 +137,25 @@ class Aimer:
             if not known.real and self._switches:
                 x, y = as_pair(base[symbol]) or (NOUGHT, NOUGHT)
                 for across in dict.fromkeys((NOUGHT, x)):
-                    marks = search.along(scope, line=(acb(across), acb(0, 1)))
+                    marks = self._marks(symbol, base, (across, None))
                     targets += [(across, value) for value in _around(marks, None, None)]
-                marks = search.along(scope, line=(acb(0, y), acb(1))) if y else []
+                marks = self._marks(symbol, base, (None, y)) if y else []
                 targets += [(value, y) for value in _around(marks, None, None)]
         return targets
+
+    def _marks(self, symbol: sp.Symbol, base: Point, fixed: Fixed | None = None) -> list[fmpq]:
+        """Along the symbol's range, or the line in the complex plane on which one part is fixed."""
+        key = (symbol, fixed, key_of(base | {symbol: None}))
+        if key not in self._scans:
+            search, scope = self.searches[symbol], scope_at(base)
+            if fixed is None:
+                span = self.sampler.span(symbol, base)
+                self._scans[key] = search.along(scope, span.low, span.high, periods=4)
+            else:
+                x, y = fixed
+                line = (acb(0, y), acb(1)) if x is None else (acb(x), acb(0, 1))
+                self._scans[key] = search.along(scope, line=line)
+        return self._scans[key]
 
 
 def _near_steps(f: Callable[[fmpq], Value]) -> list[int]:

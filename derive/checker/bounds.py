@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from itertools import pairwise, product
@@ -30,6 +31,8 @@ MAX_VARIABLES = 4
 _MAX_TERMS = 500
 # The ends move outward by this share, which covers a user's own rounding when comparing with them.
 _OUTWARD = 1e-9
+_JUMPS = (sp.Piecewise, sp.sign, sp.floor)
+_Peak = tuple[float, float, Mapping[Any, Any]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,7 +131,10 @@ def _enclose(
     tolerance: float,
     seconds: float,
 ) -> Bound:
-    real = {x: sp.Dummy(x.name, real=True) if low != high else low for x, (low, high) in box.items()}
+    real = {
+        x: sp.Dummy(x.name, real=True, positive=bool(low > 0) or None) if low != high else low
+        for x, (low, high) in box.items()
+    }
     with time_limit(max(seconds - 0.2, seconds / 2)):
         try:
             exact, approx = (_prepared(side.subs(real)) for side in (exact, approx))
@@ -139,9 +145,10 @@ def _enclose(
             error = approx / exact - 1 if relative else approx - exact
             if error.has(sp.I):
                 error = in_basic_functions(sp.sqrt(sp.Add(*(part**2 for part in error.as_real_imag()))))
-            low, high, at = _peak(
-                error, {u: box[x] for x, u in real.items() if u in error.free_symbols}, tolerance
-            )
+            varying = {u: box[x] for x, u in real.items() if u in error.free_symbols}
+            low, high, at = _peak(error, varying, tolerance)
+            if low < high == math.inf:
+                low, high, at = _peak_on_faces(error, varying, tolerance) or (low, high, at)
         except NotReal as fault:
             place = ", ".join(f"{u.name}={float(value):.6g}" for u, value in fault.point.items())
             raise DeriveError(
@@ -171,9 +178,7 @@ def _prepared(side: sp.Expr) -> sp.Expr:
     return in_basic_functions(Calls().standard(side))
 
 
-def _peak(
-    error: sp.Expr, box: dict[sp.Symbol, Ends], tolerance: float
-) -> tuple[float, float, Mapping[Any, Any]]:
+def _peak(error: sp.Expr, box: dict[sp.Symbol, Ends], tolerance: float) -> _Peak:
     for bits in (128, 512):
         with precision(bits):
             _require_single_roots(error, box)
@@ -186,6 +191,27 @@ def _peak(
             peak = search.run(0.9 * tolerance)
             break
     return _outward(peak.low, -1), _outward(peak.high, 1), peak.at
+
+
+def _peak_on_faces(error: sp.Expr, box: dict[sp.Symbol, Ends], tolerance: float) -> _Peak | None:
+    """An error that hangs only on ratios takes all its values on the far faces, where a 0/0 is simpler."""
+    if (
+        len(box) < 2
+        or error.has(*_JUMPS)
+        or not all(low >= 0 and high.is_finite for low, high in box.values())
+    ):
+        return None
+    scale = sp.Dummy("scale", positive=True)
+    scaled = error.xreplace({x: x * scale for x in box})
+    if identity.prove(scaled, error, domain=box, timeout=max(time_left() / 4, 1e-3)).status is Status.PROVED:
+        with suppress(LimitExceeded):
+            peaks = []
+            for x, (_, end) in box.items():
+                low, high, at = _peak(error.subs(x, end), {y: box[y] for y in box if y != x}, tolerance)
+                peaks.append((low, high, {**at, x: end}))
+            low, _, at = max(peaks, key=lambda peak: peak[0])
+            return low, max(peak[1] for peak in peaks), at
+    return None
 
 
 def _require_single_roots(error: sp.Expr, box: dict[sp.Symbol, Ends]) -> None:
@@ -203,7 +229,7 @@ def _require_single_roots(error: sp.Expr, box: dict[sp.Symbol, Ends]) -> None:
 
 def _vanishes(error: sp.Expr, box: dict[sp.Symbol, Ends]) -> bool:
     # A proof leaves out the ends of the box, so it must not hang on a jump there.
-    smooth = not error.has(sp.Piecewise, sp.sign, sp.floor)
+    smooth = not error.has(*_JUMPS)
     return (
         smooth
         and identity.verify_quietly(error, 0, domain=box, timeout=time_left() / 4).status is Status.PROVED

@@ -22,8 +22,9 @@ from derive.checker.quadrature import ENCLOSED
 from derive.checker.sampling import Point, Sampler, distinct
 from derive.checker.scalars import as_pair, closed_forms, simpler
 from derive.checker.stand_ins import Data
-from derive.checker.values import Unsupported, Value, ball, magnitude, precision, snapping
+from derive.checker.values import Unsupported, Value, ball, magnitude, precision, snapping, time_left
 from derive.checker.verdict import Status, Verdict
+from derive.checker.worker import run_limited
 
 _FEWEST_POINTS = 6
 _CONSTANT_BITS, _FAR_BITS = 2048, 640
@@ -136,9 +137,10 @@ class Evidence:
         return None
 
     def _exactly_at(self, base: Point, symbol: sp.Symbol, values: Iterable[sp.Expr]) -> Reading | None:
-        """SymPy knows that sin(pi) is 0, which balls cannot show."""
+        """SymPy knows that sin(pi) is 0, which balls cannot show; but it may also write out a tower."""
         for value in values:
-            there = self.claim.mapped(methodcaller("subs", symbol, value))
+            substitute = methodcaller("subs", symbol, value)
+            there = run_limited(replace(self.claim).mapped, substitute, timeout=time_left())
             with suppress(Unsupported):
                 reading = Comparer(there).glance(base | {symbol: value})
                 if reading.outcome is Outcome.DIFFER:

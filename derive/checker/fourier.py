@@ -46,14 +46,14 @@ def closed_form(node: sp.Expr, domain: Domain) -> sp.Expr:
     """The value of a sum or an integral that `may_have_closed_form`, if it converges; else the node."""
     variable, low, _ = node.limits[0]
     known = {s: _stand_in(s, domain) for s in node.free_symbols if s in domain.narrowed}
-    value = _value(type(node), node.function.xreplace(known | {variable: _X}), low)
+    value = _value(isinstance(node, sp.Sum), node.function.xreplace(known | {variable: _X}), low)
     return node if value is None else value.xreplace({new: old for old, new in known.items()})
 
 
 @lru_cache(maxsize=64)  # the search for a repair asks again with each edit
-def _value(kind: type, body: sp.Expr, low: sp.Expr) -> sp.Expr | None:
+def _value(is_sum: bool, body: sp.Expr, low: sp.Expr) -> sp.Expr | None:
     with suppress(_NoRule):
-        if kind is sp.Sum:
+        if is_sum:
             return _series(_from_one(body, low))
         if low in (0, -sp.oo):
             halves = [body] if low == 0 else [body, body.xreplace({_X: -_X})]
@@ -128,7 +128,7 @@ def _collected(items: Iterable[tuple[tuple[int, sp.Expr], sp.Expr]]) -> Waves:
     total: Waves = defaultdict(lambda: sp.S.Zero)
     for key, weight in items:
         check_time()
-        total[key] += sp.expand(weight)
+        total[key] += sp.expand(weight) if weight.has(sp.Add) else weight
     return {key: weight for key, weight in total.items() if weight != 0}
 
 

@@ -191,6 +191,8 @@ def _binomial(n: Value, k: Value) -> Value:
     if is_integer(k):
         if k < 0 or (is_integer(n) and 0 <= n < k):
             return ZERO
+        if is_integer(n) and 0 <= n <= EXACT_BITS:
+            return fmpq(fmpz.bin_uiui(integer(n), integer(k)))
         if is_integer(n) and k <= n < 2 * k:
             k = n - k
         return _rising(n - k + 1, k) / _gamma(k + 1)
@@ -233,6 +235,19 @@ def _indexed_by(name: str) -> Rule:
 
 def _method(name: str) -> Rule:
     return lambda z: getattr(ball(z), name)()
+
+
+def _modified_bessel(name: str) -> Rule:
+    """On a wide ball Arb falls back on a slow quadrature, but these are monotone on the positive axis."""
+    plain = _indexed_by(name)
+
+    def rule(n: Value, z: Value) -> Value:
+        is_wide = type(z) is acb and z.imag.is_zero() and z.real > 0 and z.rel_accuracy_bits() < 50
+        if is_wide and type(n) is fmpq and n >= 0:
+            return plain(n, z.real.lower()).union(plain(n, z.real.upper()))
+        return plain(n, z)
+
+    return rule
 
 
 def _spherical(cylindrical: Rule) -> Rule:
@@ -439,8 +454,8 @@ SPECIAL: dict[Any, Rule] = {
     sp.fresnelc: _method("fresnel_c"),
     sp.besselj: _bessel_j,
     sp.bessely: _bessel_y,
-    sp.besseli: _indexed_by("bessel_i"),
-    sp.besselk: _indexed_by("bessel_k"),
+    sp.besseli: _modified_bessel("bessel_i"),
+    sp.besselk: _modified_bessel("bessel_k"),
     sp.hankel1: _hankel(1),
     sp.hankel2: _hankel(-1),
     sp.jn: _spherical(_bessel_j),

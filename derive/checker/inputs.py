@@ -67,7 +67,8 @@ def rebuilt(expr: sp.Basic, change: Callable[[sp.Basic], sp.Basic]) -> sp.Basic:
 def with_parts(node: sp.Basic, args: list[sp.Basic]) -> sp.Basic:
     if isinstance(node, sp.MatrixBase):
         return sp.ImmutableDenseMatrix(node.rows, node.cols, args)
-    if isinstance(node, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel) and not isinstance(node, sp.hyper):
+    held = sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min
+    if isinstance(node, held) and not isinstance(node, sp.hyper):
         return node.func(*args, evaluate=False)
     return node.func(*args)
 

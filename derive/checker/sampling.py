@@ -31,10 +31,13 @@ def sample_points(exprs: Sequence[sp.Basic], domain: Any = None, count: int = 40
 def distinct(points: Iterable[Point]) -> Iterator[Point]:
     seen = set()
     for point in points:
-        key = tuple(value.seed if isinstance(value, Data) else value for value in point.values())
-        if key not in seen:
+        if (key := key_of(point)) not in seen:
             seen.add(key)
             yield point
+
+
+def key_of(point: Point) -> tuple[Any, ...]:
+    return tuple(value.seed if isinstance(value, Data) else value for value in point.values())
 
 
 class Sampler:

@@ -50,6 +50,13 @@ RELATIVE = [
     (sin(x * y), x * y, {x: (0, 1), y: (0, 1)}, {x: 1, y: 1}),
     (sqrt(x**2 + y**2), 0.96 * sp.Max(x, y) + 0.4 * sp.Min(x, y), {x: (0.5, 1), y: (0.1, 1)}, 0.04),
     ((1 + x) * (1 + y) / (1 + z), 1 + x + y - z, dict.fromkeys((x, y, z), (-0.1, 0.1)), 4 / 81),
+    (sp.atan2(y, x), y / x, {x: (1, 2), y: (-1, 1)}, 4 / math.pi - 1),
+    (sp.besselj(1, x), x / 2, {x: (0, 1)}, {x: 1}),
+    (sp.besseli(0, x), exp(x) / sqrt(2 * pi * x), {x: (20, 50)}, {x: 20}),
+    (sp.gamma(x), 1 / x - sp.EulerGamma, {x: (0, 0.2)}, {x: 0.2}),
+    (sp.harmonic(x), log(x) + sp.EulerGamma, {x: (5, 50)}, {x: 5}),
+    ((x - y) / log(x / y), (x + y) / 2, {x: (1, 2), y: (1, 2)}, {x: 1, y: 2}),
+    (sqrt(x**2 + y**2), 0.96 * sp.Max(x, y) + 0.4 * sp.Min(x, y), {x: (0, 1), y: (0, 1)}, 0.04),
     (pi, Rational(22, 7), {}, {}),
     # The eccentric column: equations (30), (40), (42) and (51).
     (sqrt(1 - x), 1 - x / 2, {x: (0, 0.259)}, {x: 0.259}),

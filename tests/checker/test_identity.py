@@ -206,6 +206,7 @@ def test_towers_and_deep_nests_are_undecided():
     "hard",
     [
         sp.Derivative(sp.tan(x) ** x, x, 200),
+        sp.Piecewise((3 ** (10**11 * a**2), sp.Eq(a**2, 2)), (1, True)),
         sp.Integral(sp.exp(x * y * t * a * b), (x, 0, 1), (y, 0, 1), (t, 0, 1), (a, 0, 1), (b, 0, 1)),
     ],
 )

@@ -46,7 +46,9 @@ class Edge:
         if expr == self.t:
             return Leading(sp.S.One, sp.S.One, sp.S.One)
         if expr.is_Mul:
-            orders, rests, limits = zip(*map(self.leading, expr.args), strict=True)
+            # A lone factor is followed just far enough: a Bessel function's derivatives never end.
+            depth = enough if sum(factor.has(self.t) for factor in expr.args) == 1 else sp.oo
+            orders, rests, limits = zip(*(self.leading(factor, depth) for factor in expr.args), strict=True)
             return Leading(sp.Add(*orders), sp.Mul(*rests), None if None in limits else sp.Mul(*limits))
         if isinstance(expr, sp.Abs) or (expr.is_Pow and expr.exp.is_number):
             order, rest, limit = self.leading(expr.args[0])
@@ -83,6 +85,8 @@ class Edge:
             self.log_factors.append(factor := sp.Dummy("log", nonpositive=True))
             rest = parts[0].order * factor + self._point() ** _ROOM * sp.log(parts[0].rest)
             return Leading(-_ROOM, rest, None)
+        if isinstance(expr, sp.gamma) and parts[0].order > 0:
+            return self.leading(sp.gamma(expr.args[0] + 1) / expr.args[0])
         limits = [0 if part.order > 0 else part.limit if part.order == 0 else None for part in parts]
         limit = None if None in limits or isinstance(expr, JUMPS) else _finite(expr.func(*limits))
         return Leading(sp.S.Zero, expr.func(*map(self.value, parts)), limit)

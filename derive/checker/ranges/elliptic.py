@@ -96,7 +96,7 @@ def _series(points: list[Model], weights: tuple[int, int, int]) -> Model:
     most (a)_n/n! times the nth power of the greatest relative deviation; that bounds the tail.
     """
     total = sum(weights)
-    mean = (points[0] + points[1] + points[2] * weights[2]) * fmpq(1, total)
+    mean: Model = (points[0] + points[1] + points[2] * weights[2]) * fmpq(1, total)
     inverse = reciprocal(mean)
     x, y = (-(point * inverse) + 1 for point in points[:2])
     z = (x + y) * fmpq(-1, weights[2])

@@ -51,6 +51,9 @@ _DEFINITIONS: dict[Any, Callable[..., sp.Expr]] = {
     sp.factorial: lambda u: sp.gamma(u + 1),
     sp.binomial: lambda n, k: sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1)),
     sp.beta: lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b),
+    sp.harmonic: lambda u, order=1: (
+        sp.polygamma(0, u + 1) + sp.EulerGamma if order == 1 else sp.zeta(order) - sp.zeta(order, u + 1)
+    ),
     sp.ceiling: lambda u: -sp.floor(-u, evaluate=False),
     sp.frac: lambda u: u - sp.floor(u),
     sp.Mod: lambda u, v: u - v * sp.floor(u / v),
