@@ -12,7 +12,7 @@ from typing import Any
 from flint import acb, acb_mat, arb, fmpq
 
 from derive.checker.models import algebra, analysis, operators, sampling
-from derive.checker.models.setting import Definition, Effort, Exhausted, Setting, Size
+from derive.checker.models.setting import INDEX_LETTERS, Definition, Effort, Exhausted, Setting, Size
 from derive.checker.values import (
     NoValue,
     Undefined,
@@ -176,7 +176,8 @@ class Model:
         symbol, given = (t if t.kind == "sym" else t.args[0] for t in (pattern, term))
         for formal, actual in zip(symbol.args, given.args, strict=True):
             value = self._index(actual, given.stem)
-            if formal.text in definition.parameters:
+            is_label = isinstance(value, str) and value not in INDEX_LETTERS
+            if formal.text in definition.parameters and not is_label:
                 bound[formal.text,] = value
             elif _label(value) != _label(self._index(formal, symbol.stem)):
                 return None

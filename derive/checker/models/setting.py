@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from derive.terms import Term
 
+INDEX_LETTERS = frozenset("ijkl")
 Size = int | str  # a number of rows or columns, or the name of the symbol that gives it
 
 

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from derive.checker.models.setting import Definition
+from derive.checker.models.setting import INDEX_LETTERS, Definition
 from derive.documents.judge.units import is_unit
 from derive.terms import BINDERS, NONE, ONE, TWO, Term, node
 
-INDEX_LETTERS = frozenset("ijkl")
 _NOT_GENERAL = {"p", "P", "Pr", "Pbb"}  # p(x) and p(y) are different functions
 _COMPOUND = {"apply", "opaque", "diff", "sum", "prod", "int", "lim"}
 _DOTTED = re.compile(r"(.+?)(d{1,3})ot(bold|vec)?")
@@ -91,7 +90,7 @@ class Fact:
     def unknowns(self) -> list[tuple[Definition, str, int]]:
         """The equation solved for each unknown in turn, with its name and degree; the linear ones first."""
         residual = node("add", self.left, node("neg", self.right))
-        summed = {part.args[1].text for part in residual.walk() if part.kind in ("sum", "prod")}
+        summed = _summed(residual)
         unknowns = [part for name, part in nameable_parts(residual).items() if name in self.names]
         alone = len(self.names) == 1 and not residual.has("call", "matrix")
         guess = ONE if alone else None  # only then is zero a solution that means something
@@ -99,7 +98,11 @@ class Fact:
         return [
             (
                 Definition(
-                    _first_of(unknown, summed), residual, True, _free_indices(unknown) - summed, guess
+                    _first_of(unknown, summed),
+                    residual,
+                    True,
+                    _general_indices(unknown, residual) - summed,
+                    guess,
                 ),
                 name_of(unknown),
                 _degree(residual, unknown),
@@ -116,9 +119,17 @@ def _unpowered(named: Term, body: Term) -> tuple[Term, Term]:
     return named, body
 
 
-def _free_indices(term: Term) -> frozenset[str]:
+def _general_indices(term: Term, equation: Term) -> frozenset[str]:
+    """The indices that stand for any value. Beside F_r, the l of F_l is only a label."""
     symbol = term.args[0] if term.kind == "apply" else term
+    siblings = (p for p in equation.walk() if p.kind == "sym" and p.stem == symbol.stem and p != symbol)
+    if any(len(p.args) == len(symbol.args) and not any(map(p.mentions, _summed(equation))) for p in siblings):
+        return frozenset()
     return frozenset(index.text for index in symbol.args if symbol.kind == "sym") & INDEX_LETTERS
+
+
+def _summed(term: Term) -> set[str]:
+    return {part.args[1].text for part in term.walk() if part.kind in ("sum", "prod")}
 
 
 def _parameters(named: Term, body: Term) -> frozenset[str]:
@@ -126,7 +137,7 @@ def _parameters(named: Term, body: Term) -> frozenset[str]:
     general = {
         argument.text for argument in arguments if argument.kind == "sym" and body.mentions(argument.text)
     }
-    return _free_indices(named) | general
+    return _general_indices(named, body) | general
 
 
 def _first_of(unknown: Term, summed: set[str]) -> Term:

@@ -9,6 +9,7 @@ from itertools import count
 from derive.checker.models.setting import Definition
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.facts import Fact, implied_facts, name_of, nameable_parts, quantities
+from derive.documents.judge.printed import literals
 from derive.documents.judge.scene import Definitions, Scene
 from derive.terms import ONE, ZERO, Term
 
@@ -154,7 +155,9 @@ class Search:
         """Special values may make a wrong link hold: by making both sides vanish, or a factor equal 1."""
         scene = self.scene
         names = quantities(scene.right) if quantities(scene.left) else frozenset()
-        general = {fact for fact in state.facts if not (fact.is_value and fact.right in (ZERO, ONE))}
+        general = {
+            fact for fact in state.facts if not (fact.is_value and literals(fact.right) in ([ZERO], [ONE]))
+        }
         symbolic = (s for s in self.failed if s.left and not s.unmatched and general == set(s.facts))
         if len(general) < len(state.facts) and any(symbolic):
             return True

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
-from derive.checker.models.setting import Definition, Effort, Setting, Size
+from derive.checker.models.setting import INDEX_LETTERS, Definition, Effort, Setting, Size
 from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
 from derive.documents.judge.context import Context
-from derive.documents.judge.facts import INDEX_LETTERS, is_formal, is_unknown, quantities
+from derive.documents.judge.facts import is_formal, is_unknown, quantities
 from derive.terms import NONE, Term
 
 Definitions = tuple[Definition, ...]
