@@ -1,7 +1,7 @@
 """What goes wrong only when steps meet: a special case beside the general one, or one name for two things."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -21,7 +21,9 @@ def in_context(move: Move, parents: Sequence["Step"]) -> Verdict:
     """The move's verdict, with what it takes for its parents to hold together."""
     if move.check.status.strength <= Status.APPROXIMATE.strength:
         return move.check
-    needs = [*_special_cases(parents), *_shared_names(parents)]
+    if clash := next(_shared_constants(parents), None):
+        return unchecked(clash)
+    needs = [*_special_cases(parents), *_shared_names(parents), *_rival_solutions(parents)]
     for one, other in combinations(needs, 2):
         if one.lhs == other.lhs and (one.rhs - other.rhs).is_zero is False:
             return unchecked(
@@ -95,6 +97,37 @@ def _shared_names(parents: Sequence["Step"]) -> Iterator[sp.Basic]:
                 meanings = (s for s in other.lineage if s.move.named or s in naming.lineage)
                 if any(s.expr != naming.expr and s.expr.has(name) for s in meanings):
                     yield equation(name, naming.rhs)
+
+
+def _shared_constants(parents: Sequence["Step"]) -> Iterator[str]:
+    """Two integrations have two constants, though both be called C."""
+    for one, other in combinations(parents, 2):
+        shared = one.expr.free_symbols & other.expr.free_symbols
+        for first, second in product(_integrations(one, other), _integrations(other, one)):
+            if first.expr != second.expr and (names := shared & _constants(first) & _constants(second)):
+                yield (
+                    f"steps {first.number} and {second.number} each have a constant {min(names, key=str)} "
+                    "of their own; name one with constant=, or fix it with where="
+                )
+
+
+def _integrations(step: "Step", beside: "Step") -> list["Step"]:
+    """Those that the step rests on, and the step beside it does not."""
+    own = [each for each in step.lineage if each.move.rule in ("integrate", "solve the ODE")]
+    return own and [each for each in own if each not in beside.lineage]
+
+
+def _constants(step: "Step") -> set[sp.Symbol]:
+    known = sp.Tuple(step.parents[0].expr, *step.move.working).atoms(sp.Symbol)
+    return {x for x in step.expr.free_symbols - known if x.name.startswith("C")}
+
+
+def _rival_solutions(parents: Sequence["Step"]) -> Iterator[sp.Basic]:
+    """Solutions for different initial values are different functions, though both be called y."""
+    for one, other in permutations(parents, 2):
+        for first, second in product(_integrations(one, other), _integrations(other, one)):
+            if first.lhs == second.lhs and one.expr.has(first.lhs) and other.expr.has(first.lhs):
+                yield from (need for need in first.move.working if need not in second.move.working)
 
 
 def _fault(move: Move, parents: Sequence["Step"]) -> Verdict | None:

@@ -127,6 +127,8 @@ class Derivation:
     ) -> list[Step]:
         """Solve a linear system by Cramer's rule: a step for each determinant, then one for each unknown."""
         parents = self._own(lines)
+        if not isinstance(unknowns, Iterable):
+            raise DeriveError(f"expected a list of unknowns, not {unknowns!r}")
         unknowns = [expression(unknown, "an unknown") for unknown in unknowns]
         determinants, roots = cramer([line._line for line in parents], unknowns, self._domain_for(parents))
         main, *others = (self._add(move, parents, "") for move in determinants)

@@ -54,14 +54,21 @@ def limits_on(value: sp.Expr, symbol: sp.Symbol, domain: Domain) -> list[sp.Basi
     low, high = domain.get(symbol, (-sp.oo, sp.oo))
     lows = [low, *([sp.S.Zero] if symbol.is_nonnegative else [])]
     highs = [high, *([sp.S.Zero] if symbol.is_nonpositive else [])]
-    if (symbol.is_real and value.is_extended_real is False) or (
-        symbol.is_integer and value.is_integer is False
+    if ((symbol.is_real or symbol in domain) and value.is_extended_real is False) or (
+        symbol.is_integer and value.is_integer is False and not value.is_infinite
     ):
         return [sp.false]
     return [
         *(value >= end for end in lows if end != -sp.oo),
         *(value <= end for end in highs if end != sp.oo),
     ]
+
+
+def require_inside(value: sp.Expr, symbol: sp.Symbol, domain: Domain) -> None:
+    if sp.false in limits_on(value, symbol, domain):
+        raise DeriveError(
+            f"{symbol} = {value} is outside what was assumed of {symbol}, so the line may not hold"
+        )
 
 
 def inequalities(domain: Domain) -> list[sp.Basic]:

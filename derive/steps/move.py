@@ -1,6 +1,6 @@
 """What a move hands back, and the tools that all moves share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -101,6 +101,12 @@ def interval(ends: Any, role: str) -> tuple[sp.Expr, sp.Expr]:
     return expression(ends[0], role), expression(ends[1], role)
 
 
+def pairs(value: Any, role: str, example: str) -> list[tuple[Any, Any]]:
+    if not isinstance(value, Mapping | None):
+        raise DeriveError(f"{role} must be a dict, such as {example}, not {value!r}")
+    return list((value or {}).items())
+
+
 def whole_number(value: Any, role: str, least: int) -> int:
     if (
         isinstance(value, bool)
@@ -109,6 +115,24 @@ def whole_number(value: Any, role: str, least: int) -> int:
     ):
         raise DeriveError(f"{role} must be a whole number from {least} to {HIGHEST_ORDER}, not {value!r}")
     return int(value)
+
+
+def of_a_name(expr: sp.Basic) -> bool:
+    """As in d(tau)/dy, where the symbol tau stands for an expression in y."""
+    if not isinstance(expr, sp.Derivative | sp.Limit):
+        return False
+    operand, *variables = expr.args
+    return bool(operand.is_Symbol) and not any(variable.has(operand) for variable in variables)
+
+
+def masks(line: sp.Basic) -> dict[sp.Basic, sp.Dummy]:
+    """A letter for each derivative or limit of a name, which SymPy would take for that of a constant."""
+    return {part: sp.Dummy() for part in sp.ordered(line.atoms(sp.Derivative, sp.Limit)) if of_a_name(part)}
+
+
+def swapped(line: sp.Rel, parts: Mapping[Any, Any], *, back: bool = False) -> sp.Rel:
+    parts = {new: old for old, new in parts.items()} if back else parts
+    return with_sides(line, *(side.xreplace(parts) for side in line.args))
 
 
 def holds(verdict: Verdict) -> bool:

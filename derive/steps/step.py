@@ -10,8 +10,8 @@ from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
 from derive.steps import display
 from derive.steps.cases import refuse_if_fixed, refuse_if_held_constant
-from derive.steps.domain import Domain, at_values
-from derive.steps.move import Move, expression, interval, variable, whole_number, with_sides
+from derive.steps.domain import Domain, at_values, require_inside
+from derive.steps.move import Move, expression, interval, pairs, variable, whole_number, with_sides
 from derive.steps.moves import algebra, asymptotics, calculus, citing, extremum, ode, solving
 from derive.steps.source import Source
 
@@ -124,7 +124,9 @@ class Step:
         """Integrate both sides between `limits`, or indefinitely, adding `constant` (C) on the right."""
         ends = None if limits is None else interval(limits, "the limits")
         added = sp.Symbol("C") if constant is None else variable(constant, "the constant")
-        return self._then(calculus.integrate(self._line, self._varying(x), ends, added, self._domain()), why)
+        return self._then(
+            calculus.integrate(self._line, self._varying(x, *(ends or ())), ends, added, self._domain()), why
+        )
 
     def evaluate(self, *, why: str = "") -> "Step":
         """Work out the line's integrals, sums, limits, derivatives and determinants."""
@@ -155,17 +157,19 @@ class Step:
         """Solve for y(x), with conditions such as `where={y(0): 1}`; `branch` picks among solutions."""
         conditions = {
             expression(place, "a condition"): expression(value, "a condition")
-            for place, value in (where or {}).items()
+            for place, value in pairs(where, "where=", "{y(0): 1}")
         }
         return self._then(ode.solve_ode(self._line, function, conditions, branch, self._domain()), why)
 
     def limit(self, x: sp.Symbol, point: Any, *, side: str = "+-", why: str = "") -> "Step":
-        x, point = variable(x, "the variable"), expression(point, "the point")
+        point = expression(point, "the point")
+        x = self._moving(x, point)
         return self._then(asymptotics.limit(self._line, x, point, side, self._domain()), why)
 
     def series(self, x: sp.Symbol, point: Any = 0, order: int = 3, *, why: str = "") -> "Step":
         """Expand the right side, leaving an error of O((x - point)**order)."""
-        x, point = variable(x, "the variable"), expression(point, "the point")
+        point = expression(point, "the point")
+        x = self._moving(x, point)
         order = whole_number(order, "the order", 0)
         return self._then(asymptotics.series(self._line, x, point, order, self._domain()), why)
 
@@ -203,9 +207,12 @@ class Step:
         `where={x: term}` lets both be written in a short symbol x that stands for a term of the line.
         """
         exact, approx = expression(exact, "the exact term"), expression(approx, "the approximation")
-        terms = {x: expression(term, f"the term for {x}") for x, term in (where or {}).items()}
+        terms = {x: expression(term, f"the term for {x}") for x, term in pairs(where, "where=", "{x: 2 * t}")}
         if domain is not None:
-            box = {x: interval(ends, f"the range of {x}") for x, ends in domain.items()}
+            box = {
+                x: interval(ends, f"the range of {x}")
+                for x, ends in pairs(domain, "the domain", "{x: (0, 1)}")
+            }
             return self._then(asymptotics.approximate(self._line, exact, approx, box, terms, relative), why)
         if small is None:
             raise DeriveError("say where the approximation holds: give domain={x: (low, high)} or small=x")
@@ -247,17 +254,24 @@ class Step:
         return self.derivation._add(move, (self, *others), why)
 
     def _extremum(self, x: sp.Symbol, limits: Any, name: sp.Symbol, sign: int, why: str) -> "Step":
-        x, ends, name = (
-            variable(x, "the variable"),
-            interval(limits, "the limits"),
-            variable(name, "the name"),
-        )
+        ends, name = interval(limits, "the limits"), variable(name, "the name")
+        x = self._moving(x, *ends)
         return self._then(extremum.extremum(self._line, x, ends, name, sign, self._domain()), why)
 
-    def _varying(self, x: Any) -> sp.Symbol:
+    def _moving(self, x: Any, *places: sp.Expr) -> sp.Symbol:
+        """The variable of a move that looks at the right side alone."""
+        symbol = self._varying(x, *places)
+        if self.lhs.is_Symbol and self.lhs in self.rhs.free_symbols - {symbol}:
+            raise DeriveError(f"{self.lhs} is on both sides, and changes with {x}; solve() for it first")
+        return symbol
+
+    def _varying(self, x: Any, *places: sp.Expr) -> sp.Symbol:
+        """The variable of a move that takes it to these places."""
         symbol = variable(x, "the variable")
         present = self.expr.free_symbols
         if symbol not in present and any(each.name == symbol.name for each in present):
             raise DeriveError(f"the {x} in {self.expr} is another symbol: its assumptions differ")
         refuse_if_fixed(self, symbol)
+        for place in places:
+            require_inside(place, symbol, self._domain())
         return symbol

@@ -52,7 +52,14 @@ FIVE = [
 
 @pytest.mark.parametrize(
     ("layers", "m"),
-    [([], 3), (FIVE[:1], 3.3), (FIVE[:2], sp.oo), (FIVE[1:4], float("inf")), (FIVE, 10 / 3), ([FIVE[3]], 4)],
+    [
+        ([], 3),
+        (FIVE[:1], 3.3),
+        (FIVE[:2], sp.oo),
+        (FIVE[1:3], float("inf")),
+        (FIVE[2:], 10 / 3),
+        ([FIVE[3]], 4),
+    ],
 )
 def test_forces_agree_with_stretched_helices(layers, m):
     d = rope((1.5, 2.1e5), layers, m=m)

@@ -80,3 +80,65 @@ def test_a_claim_on_an_approximation_is_approximate_and_keeps_its_condition(d):
     verdict = d.claim(Eq(y / x, 1), using=linear).verdict
     assert (verdict.status, verdict.conditions) == ("approximate", (Ne(x, 0),))
     assert d.claim(Eq(y, 2 * x), using=linear).verdict.status == "refuted"
+
+
+def test_two_integrations_do_not_share_a_constant(d):
+    f = sp.Function("f")
+    slopes = [d.given(Eq(each(x).diff(x), 1)) for each in (f, w)]
+    assert d.claim(Eq(f(x), w(x)), using=[s.integrate(x) for s in slopes]).verdict.status == "undecided"
+    named = [slopes[0].integrate(x), slopes[1].integrate(x, constant=a)]
+    assert d.claim(Eq(f(x), w(x)), using=named).verdict.status == "refuted"
+
+
+def test_solutions_for_two_initial_values_do_not_meet(d):
+    growth = d.given(Eq(w(x).diff(x), w(x)))
+    one, other = (growth.solve_ode(w(x), where={w(0): start}) for start in (1, 2))
+    assert one.substitute(other).verdict.status == "undecided"
+
+
+@pytest.mark.parametrize(
+    "move",
+    [
+        lambda line: line.integrate(x, (-1, 1)),
+        lambda line: line.minimum(x, (-1, 1), z),
+        lambda line: line.limit(x, -1),
+        lambda line: line.series(x, -1),
+        lambda line: line.substitute(line.derivation.given(Eq(x, -1))),
+        lambda line: line.differentiate(x).solve_ode(w(x), where={w(-1): 0}),
+    ],
+)
+def test_no_move_takes_a_line_beyond_its_range(d, move):
+    with d.assuming(x > 0):
+        line = d.given(Eq(w(x), x))
+    with pytest.raises(DeriveError, match="outside"):
+        move(line)
+
+
+def test_the_derivative_of_a_name_is_not_that_of_a_constant(d, parabola):
+    slope = parabola.differentiate(x)
+    assert slope.rearrange().expr == slope.expr
+    for step in (slope.at(x, 1), slope.substitute(d.given(Eq(x, 1)))):
+        assert (step.lhs, step.rhs, step.verdict.status) == (slope.lhs, 2, "proved")
+    assert slope.solve(x).rhs == slope.lhs / 2
+
+
+def test_a_name_on_both_sides_varies_on_both(d):
+    curve = sp.Function("y")(x)
+    assert d.given(Eq(sp.Derivative(y, x), -a * y)).differentiate(x).rhs == -a * curve.diff(x)
+    assert d.given(Eq(sp.Derivative(y, x), a)).integrate(x).expr == Eq(curve, a * x + sp.Symbol("C"))
+    with pytest.raises(DeriveError, match="both sides"):
+        d.given(Eq(y, x * y + 1)).limit(x, 2)
+
+
+def test_an_equation_to_solve_has_no_limit(d):
+    with pytest.raises(DeriveError, match="every x"):
+        d.given(Eq(x**2, 4 * x)).limit(x, 1)
+
+
+def test_arguments_of_the_wrong_shape_are_refused(d, parabola):
+    with pytest.raises(DeriveError, match="must be a dict"):
+        parabola.solve_ode(w(x), where=[Eq(w(0), 1)])
+    with pytest.raises(DeriveError, match="must be a dict"):
+        parabola.approximate(x**2, x, (0, 1))
+    with pytest.raises(DeriveError, match="list of unknowns"):
+        d.solve_linear([parabola], y)

@@ -11,7 +11,7 @@ from derive.checker.consequence import follows, law_variables
 from derive.checker.identity import prove, verify
 from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
-from derive.steps.domain import Domain, limits_on, with_values
+from derive.steps.domain import Domain, limits_on, require_inside, with_values
 from derive.steps.move import (
     Move,
     divisors,
@@ -19,10 +19,13 @@ from derive.steps.move import (
     expression,
     holds,
     inserted,
+    masks,
     nonzero,
+    of_a_name,
     propose,
     replaced,
     sides,
+    swapped,
     with_sides,
 )
 from export.root import Root
@@ -63,25 +66,25 @@ def substitute(
     conditions: list[sp.Basic] = []
     for source in sources:
         old, new = sides(source, "substitute")
-        if old.is_Symbol and new.is_number and sp.false in limits_on(new, old, {}):
-            raise DeriveError(f"cannot substitute: {old} = {new} is outside what was assumed of {old}")
+        if old.is_Symbol and new.is_number:
+            require_inside(new, old, domain)
         running = old.free_symbols & coordinates
         if old.free_symbols - running and _reaches_further(old, line):
             running |= law_variables(source, [line])
-        # w(L) = 0 says nothing of w'(L).
+        # w(L) = 0 says nothing of w'(L), nor x = 2 of dy/dx.
         still = old.free_symbols - running if old.has(AppliedUndef) else set()
         slopes = {
             part: sp.Dummy()
             for part in sp.ordered(line.atoms(sp.Derivative))
-            if still.intersection(part.variables) and not old.has(part)
+            if (still.intersection(part.variables) and not old.has(part))
+            or (of_a_name(part) and old in part.variables)
         }
-        hidden = with_sides(line, *(side.xreplace(slopes) for side in line.args))
+        hidden = swapped(line, slopes)
         parts, limits = _instances(hidden, old, new, running, domain)
         if not parts and slopes and not hidden.has(old) and line.has(old):
             raise DeriveError(f"cannot substitute: {source} is a value at one point, and gives no derivative")
         changed, more = _put_in(hidden, parts, source, domain) if parts else _matched(hidden, source, domain)
-        shown = {name: part for part, name in slopes.items()}
-        line = with_sides(line, *(side.xreplace(shown) for side in changed.args))
+        line = swapped(changed, slopes, back=True)
         if line.has(sp.nan, sp.zoo):
             raise DeriveError(f"cannot substitute: the line is undefined at {old} = {new}; take a limit()")
         checks += more
@@ -167,18 +170,16 @@ def at(
     for symbol, value in values.items():
         if symbol not in line.free_symbols:
             raise DeriveError(f"{symbol} does not occur in {line}; check its name and its assumptions")
-        limits = limits_on(value, symbol, _ends_at(domain, values))
-        if sp.false in limits:
-            raise DeriveError(
-                f"{symbol} = {value} is outside what was assumed of {symbol}, so the line may not hold"
-            )
-        conditions += limits
-    proposed = [_differentiated(replaced(side, dict(values))) for side in line.args]
+        require_inside(value, symbol, _ends_at(domain, values))
+        conditions += limits_on(value, symbol, _ends_at(domain, values))
+    names = masks(line)
+    hidden = swapped(line, names)
+    proposed = [_differentiated(replaced(side, dict(values))) for side in hidden.args]
     if any(side.has(sp.nan, sp.zoo) for side in proposed):
         raise DeriveError(f"{line} is undefined at {dict(values)}; take a limit() there")
-    literal = [inserted(side, dict(values)) for side in line.args]
+    literal = [inserted(side, dict(values)) for side in hidden.args]
     checks = same_sides(literal, proposed, with_values(domain, values))
-    result = with_sides(line, *proposed)
+    result = swapped(with_sides(line, *proposed), names, back=True)
     return Move(
         result,
         "evaluate",
@@ -216,15 +217,17 @@ def rearrange(line: sp.Rel, form: Any, domain: Domain) -> Move:
     """Another form of the line: a whole relation, a right side, or what a function makes of both sides."""
     if isinstance(form, sp.Rel):
         return Move(form, "rearrange", follows(form, [line], domain=domain))
+    names = masks(line)
+    line = swapped(line, names)
     if callable(form) and not isinstance(form, sp.Basic):
         proposed = [
             side if side.is_Atom else expression(propose("rearrange the line", form, side), "the new form")
             for side in line.args
         ]
     else:
-        proposed = [line.lhs, expression(form, "the new form")]
+        proposed = [line.lhs, expression(form, "the new form").xreplace(names)]
     check = certified("each side equals what it was", same_sides(line.args, proposed, domain))
-    return Move(with_sides(line, *proposed), "rearrange", check)
+    return Move(swapped(with_sides(line, *proposed), names, back=True), "rearrange", check)
 
 
 def apply(line: sp.Basic, operation: Callable[[sp.Expr], sp.Expr], domain: Domain) -> Move:

@@ -14,6 +14,7 @@ from derive.errors import DeriveError
 from derive.steps.domain import Domain
 from derive.steps.move import Approximation, Move, equation, propose, sides, with_sides
 from derive.steps.moves.branches import without
+from derive.steps.moves.calculus import for_every
 from derive.steps.moves.expansions import limit_of, truncated_series
 
 
@@ -22,6 +23,8 @@ def limit(line: sp.Basic, x: sp.Symbol, point: sp.Expr, side: str, domain: Domai
     if side not in ("+", "-", "+-"):
         raise DeriveError(f"side must be '+', '-' or '+-', not {side!r}")
     _require(x, rhs)
+    if x in lhs.free_symbols:
+        for_every(x, line, "take a limit of", domain)
     side = _side(x, point, side, domain)
     value = propose(f"find the limit of {rhs}", limit_of, rhs, x, point, side)
     if value.has(sp.AccumBounds, sp.nan, sp.zoo, sp.Limit):

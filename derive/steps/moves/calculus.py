@@ -8,7 +8,18 @@ from derive.checker.identity import verify
 from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
-from derive.steps.move import Move, divisors, equation, holds, nonzero, propose, sides, with_sides
+from derive.steps.move import (
+    Move,
+    divisors,
+    equation,
+    holds,
+    nonzero,
+    of_a_name,
+    propose,
+    sides,
+    swapped,
+    with_sides,
+)
 from derive.steps.moves.integrals import under, work_out
 from derive.steps.moves.pieces import settled
 from derive.steps.moves.scouting import knowing, twins
@@ -17,8 +28,9 @@ _UNEVALUATED = (sp.Integral, sp.Sum, sp.Product, sp.Limit, sp.Derivative, sp.Sub
 _NOT_PLAIN = (sp.oo, -sp.oo, sp.nan, sp.zoo, sp.Piecewise, sp.AccumBounds)
 
 
-def differentiate(line: sp.Basic, x: sp.Symbol, order: int, domain: Domain) -> Move:
-    lhs, rhs = _for_every(x, line, "differentiate", domain)
+def differentiate(line: sp.Rel, x: sp.Symbol, order: int, domain: Domain) -> Move:
+    line = _with_functions(line, x, alone=False)
+    lhs, rhs = for_every(x, line, "differentiate", domain)
     literal = [sp.Derivative(side, (x, order)) for side in (lhs, rhs)]
     proposed = [
         knowing(domain, lambda told: told[0].diff(told[1], order), sp.Tuple(side, x)) for side in (lhs, rhs)
@@ -37,15 +49,13 @@ def differentiate(line: sp.Basic, x: sp.Symbol, order: int, domain: Domain) -> M
 
 
 def integrate(
-    line: sp.Basic, x: sp.Symbol, limits: tuple[sp.Expr, sp.Expr] | None, constant: sp.Expr, domain: Domain
+    line: sp.Rel, x: sp.Symbol, limits: tuple[sp.Expr, sp.Expr] | None, constant: sp.Expr, domain: Domain
 ) -> Move:
     """Both sides between limits, or else their antiderivatives, which differ by `constant`."""
-    lhs, rhs = _for_every(x, line, "integrate", domain)
+    line = _with_functions(line, x, alone=line.has(x))
+    lhs, rhs = for_every(x, line, "integrate", domain)
     if limits is None and constant in line.free_symbols:
         raise DeriveError(f"{constant} is already in the line; name another constant with constant=")
-    if _names_result(lhs, x) and rhs.has(x):
-        # Under the integral sign a bare symbol would pass for a constant.
-        lhs = lhs.xreplace({name: sp.Function(name.name)(x) for name in lhs.free_symbols - {x}})
     left, right = (sp.Integral(side, (x, *(limits or ()))) for side in (lhs, rhs))
     checks: list[Verdict] = []
     left = _worked_out(left, domain, checks)
@@ -75,7 +85,7 @@ def evaluate(line: sp.Rel, domain: Domain) -> Move:
 
 def _worked_out(expr: sp.Basic, domain: Domain, checks: list[Verdict]) -> sp.Basic:
     """`expr` with its unevaluated parts computed; each adds its verdicts to `checks`."""
-    if not expr.has(*_UNEVALUATED) or _of_a_name(expr):
+    if not expr.has(*_UNEVALUATED) or of_a_name(expr):
         return expr
     if not isinstance(expr, _UNEVALUATED):
         return expr.func(*(_worked_out(arg, domain, checks) for arg in expr.args))
@@ -127,19 +137,21 @@ def _new_divisors(before: sp.Basic, after: sp.Basic, domain: Domain) -> list[sp.
     return [condition for condition in fresh if condition.lhs.xreplace(told).is_zero is not False]
 
 
-def _of_a_name(expr: sp.Basic) -> bool:
-    """As in d(tau)/dy, where the symbol tau stands for an expression in y."""
-    if not isinstance(expr, sp.Derivative | sp.Limit):
-        return False
-    operand, *variables = expr.args
-    return bool(operand.is_Symbol) and not any(variable.has(operand) for variable in variables)
-
-
 def _names_result(side: sp.Expr, x: sp.Symbol) -> bool:
-    return bool(side.is_Symbol and side != x) or _of_a_name(side)
+    return bool(side.is_Symbol and side != x) or of_a_name(side)
 
 
-def _for_every(x: sp.Symbol, line: sp.Basic, task: str, domain: Domain) -> tuple[sp.Expr, sp.Expr]:
+def _with_functions(line: sp.Rel, x: sp.Symbol, *, alone: bool) -> sp.Rel:
+    """y(x) for a y that depends on x, wherever it would pass for a constant; with `alone`, always."""
+    slopes = [part for part in line.atoms(sp.Derivative) if of_a_name(part) and x in part.variables]
+    names = {part.expr for part in slopes}
+    if _names_result(line.lhs, x):
+        own = line.lhs.free_symbols - {x}
+        names = names | own if alone or line.rhs.has(*own) else names - own
+    return swapped(line, {name: sp.Function(name.name)(x) for name in names})
+
+
+def for_every(x: sp.Symbol, line: sp.Basic, task: str, domain: Domain) -> tuple[sp.Expr, sp.Expr]:
     """The sides of an equation that holds for every x. One that fixes x, as x**2 = 4 does, is refused."""
     lhs, rhs = sides(line, task)
     about_functions = any(call.has(x) for call in line.atoms(AppliedUndef))

@@ -10,7 +10,7 @@ from derive.checker.certificates import certified, unchecked
 from derive.checker.identity import screen, verify
 from derive.checker.verdict import Verdict
 from derive.errors import DeriveError
-from derive.steps.domain import Domain
+from derive.steps.domain import Domain, require_inside
 from derive.steps.move import Move, divisors, equation, holds, nonzero, propose, sides
 from derive.steps.moves.branches import choose_branch, each_against_the_rest
 
@@ -42,6 +42,9 @@ def solve_ode(
                 f"the condition {place} = {value} must hold at one value of {x}, "
                 f"as in {{{function.func}(0): 1, {function}.diff({x}).subs({x}, 0): 0}}"
             )
+        calls = (call.args for call in place.atoms(AppliedUndef) if call.func == function.func)
+        for (point,) in (*calls, *(each.point for each in place.atoms(sp.Subs))):
+            require_inside(point, x, domain)
     found, constants = propose(f"solve {line}", _solutions, lhs - rhs, function, dict(where))
     if not found:
         raise DeriveError(f"SymPy finds no solution of {line} that meets the conditions; check them")

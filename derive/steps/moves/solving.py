@@ -1,5 +1,6 @@
 """Solving one equation for one unknown."""
 
+from dataclasses import replace
 from itertools import chain
 
 import sympy as sp
@@ -10,7 +11,18 @@ from derive.checker.identity import verify
 from derive.checker.verdict import Status, Verdict
 from derive.errors import DeriveError
 from derive.steps.domain import Domain
-from derive.steps.move import Move, divisors, equation, holds, inserted, nonzero, propose, sides
+from derive.steps.move import (
+    Move,
+    divisors,
+    equation,
+    holds,
+    inserted,
+    masks,
+    nonzero,
+    propose,
+    sides,
+    swapped,
+)
 from derive.steps.moves.branches import (
     at_many_points,
     choose_branch,
@@ -26,11 +38,12 @@ _BINDERS = (sp.Derivative, sp.Integral, sp.Sum, sp.Product, sp.Subs, sp.Limit, R
 _DIGITS = 30  # roots that agree to more digits than these count as one
 
 
-def solve(line: sp.Basic, unknown: sp.Expr, where: sp.Basic | None, domain: Domain) -> Move:
+def solve(line: sp.Rel, unknown: sp.Expr, where: sp.Basic | None, domain: Domain) -> Move:
     """The one root, or the one that satisfies `where`. The unknown may be any term of the equation."""
     if where is not None and not (isinstance(where, sp.logic.boolalg.Boolean) and not where.is_Symbol):
         raise DeriveError(f"where= must be a condition, such as {unknown} > 0, not {where}")
-    problem = _Problem(line, unknown, None if where is sp.true else where, domain)
+    names = {part: name for part, name in masks(line).items() if unknown in getattr(part, "variables", ())}
+    problem = _Problem(swapped(line, names), unknown, None if where is sp.true else where, domain)
     degree = problem.degree()
     if degree == 1:
         root, check = problem.linear()
@@ -38,7 +51,9 @@ def solve(line: sp.Basic, unknown: sp.Expr, where: sp.Basic | None, domain: Doma
         root, check = problem.polynomial()
     else:
         root, check = problem.transcendental()
-    return Move(equation(unknown, root), "solve", check)
+    shown = {name: part for part, name in names.items()}
+    check = replace(check, conditions=tuple(each.xreplace(shown) for each in check.conditions))
+    return Move(equation(unknown, root.xreplace(shown)), "solve", check)
 
 
 class _Problem:
