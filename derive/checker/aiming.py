@@ -4,13 +4,14 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise, product
+from itertools import chain, combinations, islice, pairwise, product
 
 import sympy as sp
 from flint import acb, arb, fmpq
 
-from derive.checker.balls import Program, function_of, scope_at
-from derive.checker.landmarks import STEPS, Landmarks, switches
+from derive.checker.balls import Program, evaluate, function_of, scope_at
+from derive.checker.inputs import nodes, rebuilt
+from derive.checker.landmarks import STEPS, Landmarks, less, switches
 from derive.checker.sampling import Point, Sampler, key_of
 from derive.checker.scalars import NOUGHT, Pair, as_pair
 from derive.checker.values import (
@@ -84,6 +85,19 @@ class Aimer:
                     values += _near_steps(partial(function_of(argument, symbol), scope_at(base)))
             yield from sampler.along(base, symbol, ((fmpq(k), NOUGHT) for k in dict.fromkeys(values)))
 
+    def resonances(self) -> Iterator[Point]:
+        """Where a wave in a finite integral stands still, or two beat in step, and orthogonality fails."""
+        sampler = self.sampler
+        finite = (n for n in sampler.nodes if isinstance(n, sp.Integral) and not n.has(sp.oo, -sp.oo))
+        rates = [rate for node in finite for rate in _rates(node) if rate.free_symbols <= {*sampler.scalars}]
+        for rate, base in product(rates, sampler.generic(1)):
+            pole = sp.Pow(rate, -1, evaluate=False)
+            for symbol in (s for s in sampler.scalars if rate.has(s)):
+                with precision(BITS):
+                    marks = filter(_is_exact, Landmarks([pole], symbol).along(scope_at(base)))
+                points = sampler.along(base, symbol, ((mark, NOUGHT) for mark in marks))
+                yield from islice((point for point in points if _is_zero(rate, point)), 2)
+
     def _next_base(self) -> Point:
         for place, (size, point) in self._nearest.items():
             if point and len(self._sides[place]) == 1:
@@ -156,6 +170,25 @@ class Aimer:
                 line = (acb(0, y), acb(1)) if x is None else (acb(x), acb(0, 1))
                 self._scans[key] = search.along(scope, line=line)
         return self._scans[key]
+
+
+def _rates(integral: sp.Integral) -> list[sp.Expr]:
+    """Of the waves in the integrand, with their sums and differences."""
+    phases = (node.args[0] for node in nodes(integral.function) if isinstance(node, sp.sin | sp.cos | sp.exp))
+    pairs = product(phases, integral.variables)
+    rates = [less(_at(phase, x, 1), _at(phase, x, 0)) for phase, x in pairs if phase.has(x)][:4]
+    beats = [(sp.Add(a, b, evaluate=False), less(a, b)) for a, b in combinations(rates, 2)]
+    return [*rates, *chain.from_iterable(beats)]
+
+
+def _at(expr: sp.Expr, symbol: sp.Symbol, value: int) -> sp.Expr:
+    return rebuilt(expr, lambda node: sp.Integer(value) if node == symbol else node)
+
+
+def _is_zero(expr: sp.Expr, point: Point) -> bool:
+    with suppress(Unsupported):
+        return bool(abs(evaluate(expr, point)) < 1e-30)
+    return False
 
 
 def _near_steps(f: Callable[[fmpq], Value]) -> list[int]:

@@ -83,16 +83,17 @@ class Evidence:
         if self.sampler.is_constant and self.first(Outcome.AGREE):
             return self._closer_look()
         if self.claim.is_costly:
-            return None
-        if not self.claim.has(*JUMPS, *functions.COUNTS):
-            return self._at_irrational_ends()
-        return self._at_irrational_ends() or self._at_far_integers() or self._on_jumps()
+            return self._first_difference(self.aimer.resonances())
+        difference = self._at_irrational_ends()
+        if self.claim.has(*JUMPS, *functions.COUNTS) and not self.claim.has(
+            sp.Sum, sp.Product, sp.MatrixExpr
+        ):
+            difference = difference or self._first_difference(self.aimer.far_integers(), _FAR_BITS)
+        return difference or (self._on_jumps() if self.claim.has(*JUMPS) else None)
 
-    def _at_far_integers(self) -> Reading | None:
-        """Most functions have no affordable value so far out, which casts no doubt on the claim."""
-        if self.claim.has(sp.Sum, sp.Product, sp.MatrixExpr):
-            return None
-        readings = (self.comparer.glance(point, _FAR_BITS) for point in self.aimer.far_integers())
+    def _first_difference(self, points: Iterable[Point], bits: int = BITS) -> Reading | None:
+        """At extreme points, where the lack of a value casts no doubt on the claim."""
+        readings = (self.comparer.glance(point, bits) for point in points)
         return next((reading for reading in readings if reading.outcome is Outcome.DIFFER), None)
 
     def _closer_look(self) -> Reading | None:

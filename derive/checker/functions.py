@@ -251,7 +251,12 @@ def _modified_bessel(name: str) -> Rule:
 
 
 def _spherical(cylindrical: Rule) -> Rule:
-    return lambda n, z: (acb.pi() / 2).sqrt() / ball(z).sqrt() * cylindrical(n + HALF, z)
+    def rule(n: Value, z: Value) -> Value:
+        if z == 0 and cylindrical is _bessel_j and _is_small_index(n):
+            return ONE if n == 0 else ZERO
+        return (acb.pi() / 2).sqrt() / ball(z).sqrt() * cylindrical(n + HALF, z)
+
+    return rule
 
 
 def _hankel(direction: int) -> Rule:

@@ -54,10 +54,10 @@ def switches(node: sp.Basic) -> Iterator[sp.Expr]:
     """Expressions that are zero where this node has a kink, a jump, a pole or a branch point."""
     for a, b in _differences(node):
         if not {a, b} & {sp.oo, -sp.oo} and a.is_commutative and not a.is_Matrix:
-            yield _less(a, b)
+            yield less(a, b)
 
 
-def _less(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+def less(a: sp.Expr, b: sp.Expr) -> sp.Expr:
     return a if b == 0 else sp.Add(a, sp.Mul(-1, b, evaluate=False), evaluate=False)
 
 
@@ -85,7 +85,7 @@ class Landmarks:
         elif isinstance(node, STEPS):
             self._switches.append((node.args[0], sp.S.One))
             for level in (-1, 1, 2):
-                self._watch(_less(node.args[0], sp.Integer(level)))
+                self._watch(less(node.args[0], sp.Integer(level)))
         elif isinstance(node, sp.Mod):
             self._switches.append((node.args[0], node.args[1]))
         elif isinstance(node, _SMOOTH):

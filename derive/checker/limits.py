@@ -15,6 +15,7 @@ from derive.checker.values import (
     Unsupported,
     Value,
     ball,
+    magnitude,
     precision,
     with_error,
 )
@@ -43,8 +44,11 @@ def limit(expr: sp.Limit) -> ScopedRule:
 
     slow = body.has(sp.log) and all(type(call) in _CHEAP_AT_ANY_SIZE for call in body.atoms(sp.Function))
 
-    def near(scope: Scope, direction: int, depth: int, turn: int) -> acb:
+    constants = Program(_constant_parts(body, variable))
+
+    def near(scope: Scope, head_start: int, direction: int, depth: int, turn: int) -> acb:
         """At a distance of about 2**-depth, in no simple ratio to the other turns."""
+        depth += head_start
         if centre is None and variable.is_integer and depth < _MOST_BITS:
             return ball(f(scope, fmpq(2**depth + turn) * direction))
         distance = acb(2) ** -depth * acb(2 + turn).log() * direction
@@ -54,12 +58,22 @@ def limit(expr: sp.Limit) -> ScopedRule:
         note_estimate(APPROACH)
         exact = midpoints(scope)
         with unmeasured():
-            first, *others = (_approach(partial(near, exact, direction), slow) for direction in directions)
+            # The limit is not in sight until the variable has passed the scale of every constant.
+            sizes = (abs(ball(value)) for value in constants.run(scope))
+            head_start = 2 * max((abs(magnitude(size)) for size in sizes if size > 0), default=0)
+            first, *others = (_approach(partial(near, exact, head_start, way), slow) for way in directions)
         if not all(first.overlaps(other) for other in others):
             raise Divergent("a limit differs from the left and from the right")
         return first
 
     return rule
+
+
+def _constant_parts(expr: sp.Basic, variable: sp.Symbol) -> list[sp.Basic]:
+    if not expr.has(variable):
+        return [expr] if isinstance(expr, sp.Expr) and not expr.has(sp.oo, -sp.oo) else []
+    is_plain = expr.is_Add or expr.is_Mul or expr.is_Pow or (expr.is_Function and not expr.is_Piecewise)
+    return [part for arg in expr.args for part in _constant_parts(arg, variable)] if is_plain else []
 
 
 def _of_sequence(f: Callable[[Scope, Value], Value], scope: Scope) -> acb:
