@@ -179,6 +179,15 @@ def _naming_superscript(parser: "Parser", stem: str) -> list[Token]:
     mark = spell(script)
     words = len(script) == 1 and script[0].kind in ("word", "text") and mark not in ("T", "e", "i")
     indexed = re.fullmatch(r"\(\w+(?:[+-]1)?\)", mark) and len(script) in (3, 5) and stem != "e"
+    if (
+        mark in ("+", "-")
+        and parser.at == first + 2
+        and parser.token.kind == "digit"
+        and parser.token.gap == TIGHT
+    ):
+        raise ReadError(
+            f"only the sign is raised here; write ^{{{mark}{parser.token.text}}}", script[0].start
+        )
     if mark in _STARS or mark.startswith(r"\prime") or words:
         return script
     if indexed and parser.choose("superscript index", len(script) == 3 or parser.reading.in_document):

@@ -151,6 +151,7 @@ def test_options():
         (r"2\frac{1}{2}", 1, "mixed number"),
         ("a/b c", 4, "denominator"),
         (r"I_0\left(\frac{a}{b}\right)", 0, "a function or a factor"),
+        ("a^-1", 2, "only the sign"),
         (r"\int x", 0, "differential"),
         (r"\sum_i x_i", 0, "both limits"),
         (r"\frac{d^2 y}{dx}", 0, "orders"),

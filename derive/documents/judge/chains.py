@@ -177,7 +177,7 @@ def _tokenized(formulas: Sequence[Formula]) -> tuple[dict[int, list[Token]], dic
 
 
 def _opener(clause: Clause, formula: Formula) -> str:
-    listed = formula.environment == "inline" and formula.before.strip(" ,;~\n") in ("", "or", "and", "nor")
+    listed = formula.environment == "inline" and formula.before.strip(" ,;~\n") in ("", "or", "nor")
     return "list" if listed and clause.opener == "formula" else clause.opener
 
 

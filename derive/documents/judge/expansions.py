@@ -29,7 +29,7 @@ def expansion_slip(trial: Trial, left: Term, right: Term, source: str) -> str | 
                 letters = " ".join(source[s.start : s.end] + (f"^{n}" if n != 1 else "") for s, n in factors)
                 size = "" if abs(coefficient) == 1 and letters else latex_of(abs(coefficient))
                 return (
-                    f"it would hold with {'+' if coefficient > 0 else '-'} {size}{letters} added on the right"
+                    f"it would hold with {'+' if coefficient > 0 else '-'} {size}{letters} as a further term"
                 )
     for whole, other in ((left, right), (right, left)):
         if any(trial.holds(guess, other) for guess in _distributed(whole)):
