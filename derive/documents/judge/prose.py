@@ -70,6 +70,7 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
     concluded = max((found.end() for found in _CONCLUDES.finditer(last)), default=-1)
     supposed = max((found.end() for found in _SUPPOSES.finditer(last)), default=-1)
     close = supposed > concluded and (concluded < 0 or len(last[supposed:].split()) < 2)
+    close = close and not re.search(r"\bsolving\b.*\bfor\W*_?\W*$", last, re.I | re.S)
     following = _SENTENCE_END.split(_MARKUP.sub(" ", after[:_REACH]))[0]
     return Lead(
         concludes=concluded >= 0 and not close,
