@@ -1,6 +1,6 @@
 """derive.verify beside simplify, .equals and Math-Verify.
 
-python benchmarks/checker.py ../shared/sets [--no-peers]
+python benchmarks/checker.py SETS [--no-peers]
 """
 
 import argparse

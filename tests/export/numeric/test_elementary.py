@@ -100,7 +100,7 @@ def test_within_two_ulp_of_arb_and_like_numpy_at_the_edges(compile_native, name)
         (sp.sign(x) * sp.sqrt(y), lambda a, b: np.sign(a) * np.sqrt(b)),
         (sp.Heaviside(x) - y, lambda a, b: np.heaviside(a, 0.5) - b),
     ],
-    ids=str,
+    ids=lambda value: getattr(value, "__name__", str(value)),
 )
 def test_exact_operations_equal_numpy(compile_native, expr, function):
     args = cases("atan2")[0]
