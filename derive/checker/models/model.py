@@ -258,7 +258,8 @@ class Model:
                 key, record = (*key, operators.outcome(self, key)), False
             if variables := setting.varying.get(name):
                 return 3 * sampling.unknown_function(key, [self.value(v) for v in variables], self.seed)
-            value = sampling.number(key, self.seed, signed=name in setting.signed)
+            sample = sampling.small_whole if setting.small_whole else sampling.number
+            value = sample(key, self.seed, signed=name in setting.signed)
         if record:
             self.drawn[key] = value
         return value if whole else acb(value)

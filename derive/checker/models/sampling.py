@@ -30,6 +30,11 @@ def number(key: object, seed: int, *, signed: bool) -> fmpq:
     return fmpq(-hundredths if signed and drawn >> 40 & 1 else hundredths, 100)
 
 
+def small_whole(key: object, seed: int, *, signed: bool) -> fmpq:
+    drawn = noise(key, seed)
+    return fmpq((1 + drawn % 5) * (-1 if signed and drawn >> 40 & 1 else 1))
+
+
 def unknown_function(key: object, arguments: Sequence[Value], seed: int) -> acb:
     """A smooth function with values between 0 and 1, and no symmetry."""
     values: list[Value] = []

@@ -34,6 +34,7 @@ class Setting:
     varying: Mapping[str, tuple[Term, ...]] = field(default_factory=dict)  # y is a function of these
     independent: bool = False  # the random variables are, in pairs
     symmetric: bool = False  # every square matrix is
+    small_whole: bool = False  # symbols take small whole values, which are easy to check by hand
     complex: bool = False  # values may leave the real line
     # Integrals, series and limits are arbitrary linear functionals, which compares them by their operands.
     formal: bool = False

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 
@@ -20,6 +20,7 @@ from derive.terms import ZERO, Term, node
 BITS = 448
 _SEEDS = 24
 _POINTS = 5
+_EFFORT_FOR_WHOLE = 4000
 _KINKS = {"abs", "min", "max", "floor", "ceil", "sign", "sqrt", "asin", "acos", "atan", "arg"}
 
 
@@ -127,7 +128,23 @@ class Trial:
         best = min(
             failures, key=lambda sample: (not sample.left.imag.is_zero()) + (not sample.right.imag.is_zero())
         )
+        if best.model.drawn and not (kinked and best.model.estimated):  # a kink has no derivative
+            best = self._in_whole_numbers(left, right) or best
         return Verdict(Status.REFUTED, _difference(best), _point(best.model, left, right))
+
+    def _in_whole_numbers(self, left: Term, right: Term) -> Sample | None:
+        """The plainest counterexample to a claim that is already refuted, if small whole numbers give one."""
+        if self.setting.shapes or self.setting.random:
+            return None
+        trial = Trial(replace(self.setting, small_whole=True), Effort(_EFFORT_FOR_WHOLE), self.digits)
+        found = []
+        with suppress(Exhausted):
+            for sample in islice(trial.samples(left, right), _SEEDS):
+                real = sample.left.imag.is_zero() and sample.right.imag.is_zero()
+                moderate = all(abs(side).mid() < 1e6 for side in (sample.left, sample.right))
+                if real and moderate and not sample.agrees and sample.error > 1e-3:
+                    found.append(sample)
+        return min(found, key=_awkwardness, default=None)
 
     def checked_verdict(self, left: Term, right: Term) -> Verdict:
         """The verdict on a claim that has agreed to fewer digits, which is not enough to confirm it."""
@@ -187,6 +204,12 @@ class Trial:
         value = float(sample.left.real.mid())
         simple = Fraction(value).limit_denominator(largest)
         return simple if abs(simple - value) <= 1e-9 * max(abs(value), 1e-9) else None
+
+
+def _awkwardness(sample: Sample) -> tuple[int, float]:
+    """Equal values, and ones, look like a special case."""
+    sizes = [float(ball(value).abs_upper()) for value in sample.model.drawn.values()]
+    return 2 * (len(sizes) - len(set(sizes))) + sizes.count(1), sum(sizes)
 
 
 def _is_random(model: Model, *sides: Term) -> bool:

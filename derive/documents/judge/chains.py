@@ -153,8 +153,7 @@ def read_chains(
                 number,
                 words,
                 statistical,
-                unreliable=(cut and clause is clauses[0])
-                or bool(_MODULAR.search(formula.latex + formula.after[:20])),
+                unreliable=(cut and clause is clauses[0]) or _is_modular(formula),
                 unit_follows=clause.qualified or names_unit(formula.after),
                 assumptions=formula.assumptions,
             )
@@ -174,6 +173,11 @@ def _tokenized(formulas: Sequence[Formula]) -> tuple[dict[int, list[Token]], dic
         except ReadError as error:
             broken[number] = error.cause
     return tokens, broken
+
+
+def _is_modular(formula: Formula) -> bool:
+    found = _MODULAR.search(formula.latex + formula.after[:60])
+    return found is not None and found.end() <= len(formula.latex) + 20
 
 
 def _opener(clause: Clause, formula: Formula) -> str:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from derive.checker.models.setting import Size
 from derive.documents.judge.chains import Chain, is_claim
@@ -73,7 +74,22 @@ def facts_of(chain: Chain) -> list[Fact]:
             and not any(p.text == "..." for t in (left, right) for p in t.walk())
         ):
             facts.append(Fact(left, right, chain.index, max(first, second) - 1))
+    for link, (left, right) in enumerate(pairwise(terms)):
+        facts += [Fact(name, value, chain.index, link) for name, value in _named_entries(left, right)]
     return [fact for fact in facts if fact.names]
+
+
+def _named_entries(left: Term | None, right: Term | None) -> list[tuple[Term, Term]]:
+    """A matrix of names that equals another defines each of its entries."""
+    if not (left and right and left.kind == right.kind == "matrix"):
+        return []
+    if [len(row.args) for row in left.args] != [len(row.args) for row in right.args]:
+        return []
+    first, second = ([entry for row in side.args for entry in row.args] for side in (left, right))
+    for names, values in ((first, second), (second, first)):
+        if all((name.args[0] if name.kind == "pow" else name).kind == "sym" for name in names):
+            return list(dict.fromkeys(pair for pair in zip(names, values, strict=True) if pair[0] != pair[1]))
+    return []
 
 
 class Gatherer:
@@ -147,7 +163,7 @@ class Gatherer:
         ahead = [
             fact
             for other in later
-            if other.section == chain.section
+            if other.section == chain.section and other.opener != "arrow"  # a solution defines nothing
             for fact in self.facts[other.index]
             if fact.left.kind in ("sym", "apply") and fact.left != chain.members[0].term
         ]

@@ -17,7 +17,7 @@ from derive.documents.judge.notation import slope, slope_variables
 from derive.documents.judge.premises import Search, no_premises
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.shapes import has_matrices, infer_shapes
-from derive.documents.judge.slips import find_slip, sandwiched
+from derive.documents.judge.slips import bypassed, find_slip, sandwiched
 from derive.terms import ZERO, Term, node
 
 Shapes = Mapping[str, tuple[Size, Size]]
@@ -26,6 +26,8 @@ _EFFORT = 60_000
 _MOST_READINGS = 14
 _STATES = 30
 _EQUALS = ("=", r"\equiv", r"\approx")
+_FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, RecursionError)
+_ECHO = Outcome("undecided", "its left side has the slip reported just before; correct that first")
 
 
 def decide_chain(
@@ -39,7 +41,11 @@ def decide_chain(
     for link, following in pairwise(links):
         into, out = outcomes[link.position], outcomes[following.position]
         if into and out and {into.status, out.status} <= {"refuted", "undecided"}:
-            outcomes[link.position : link.position + 2] = _blame_middle(link, into, out, shapes)
+            into, out = _blame_middle(link, into, out, shapes)
+        if into and out and into.status in ("stated", "undecided") and out.status == "refuted":
+            slip = _slip_before(link, shapes[0], timeout)
+            into, out = (slip, _ECHO) if slip else (into, out)
+        outcomes[link.position : link.position + 2] = into, out
     return [
         outcome and exact.with_relation(outcome, link) for link, outcome in zip(links, outcomes, strict=True)
     ]
@@ -59,14 +65,21 @@ def _blame_middle(link: Link, into: Outcome, out: Outcome, shapes: list[Shapes])
         and not into.blames_left
         and (slip or out.blames_left or len(into.details) > 1)
     ):
-        return into, Outcome(
-            "undecided", "its left side has the slip reported just before; correct that first"
-        )
+        return into, _ECHO
     if slip and into.status != "refuted" and out.status != "refuted":
-        return slip, Outcome(
-            "undecided", "its left side has the slip reported just before; correct that first"
-        )
+        return slip, _ECHO
     return into, out
+
+
+def _slip_before(link: Link, shapes: Shapes, timeout: float) -> Outcome | None:
+    """Where the next link is refuted, the fault may be in the member that it starts from."""
+    before, after = link.sides[0].term, link.chain.members[link.position + 2].term
+    if before is None or after is None or link.sign.text != "=" or link.sign.tentative:
+        return None
+    scene = Scene(before, after, link.context, shapes, Effort(2 * _EFFORT))
+    with suppress(Exhausted, LimitExceeded, *_FAILURES), time_limit(timeout):
+        return bypassed(link, Search(scene, _usable_facts(link, scene), link.chain.index), _STATES)
+    return None
 
 
 def _shapes(chain: Chain, context: Context) -> list[Shapes]:
@@ -88,7 +101,7 @@ def _limited(link: Link, shapes: list[Shapes], timeout: float) -> Outcome:
         return _unsettled(link, "it is too much work to check")
     except LimitExceeded as error:
         return Outcome("undecided", str(error))
-    except (ArithmeticError, LookupError, TypeError, ValueError) as error:  # it must not cost the other links
+    except _FAILURES as error:  # it must not cost the other links
         return Outcome("undecided", f"the check failed ({type(error).__name__}: {error})")
 
 

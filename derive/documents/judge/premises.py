@@ -15,6 +15,7 @@ from derive.terms import ONE, ZERO, Term
 
 _MOST_PREMISES = 12
 _MOST_IMPLICIT = 2
+_AT_HAND = 25  # words
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,7 @@ class Search:
             fact for fact in state.facts if not (fact.is_value and literals(fact.right) in ([ZERO], [ONE]))
         }
         symbolic = (s for s in self.failed if s.left and not s.unmatched and general == set(s.facts))
-        if len(general) < len(state.facts) and any(symbolic):
+        if (len(general) < len(state.facts) and any(symbolic)) or self._fixes_variable(state):
             return True
         special = any(
             name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions
@@ -170,6 +171,20 @@ class Search:
             return False
         sample = scene.trials(state.definitions)[0].first(scene.left, scene.right)
         return sample is not None and bool(sample.left.abs_upper() < 1e-25)
+
+    def _fixes_variable(self, state: Premises) -> bool:
+        """A link that has f(x) or d/dx, and x on both sides, is not about a point named elsewhere."""
+        scene = self.scene
+        arguments = {a for part in scene.parts if part.kind in ("apply", "diff") for a in part.args[1:]}
+        general = {
+            fact
+            for fact, definition in zip(state.facts, state.definitions, strict=True)
+            if definition.pattern not in arguments
+            or not all(side.mentions(definition.pattern.text) for side in (scene.left, scene.right))
+            or scene.context.is_near(fact, _AT_HAND)
+        }
+        matched = (s for s in self.failed if s.left and not s.unmatched and set(s.facts) <= general)
+        return len(general) < len(state.facts) and any(matched)
 
     def _may_hold(self, state: Premises) -> bool:
         """A quantity that is written once has nothing to cancel against."""

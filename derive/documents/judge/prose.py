@@ -33,6 +33,12 @@ _DENIES = _words(
     r"incorrect* wrong* false fallac* mistake* erroneous* absurd* contradict* nonsense tempt* invalid "
     r"not_true not_hold not_valid not_the_case not_correct never_write misconception* błęd* falsch faux"
 )
+# The mean and nothing more: not twice the mean, the mean square, or the mean in percent.
+_AVERAGES = re.compile(
+    r"(?:^|:|\b(?:is|are|where|and|with))[\W_]*the\W+(?:(?:sample|arithmetic)\W+)?(?:mean|average)s?"
+    r"(?:[\W_]|\b(?:of|and|is|are|given|defined|by|as|respectively)\b)*$",
+    re.I,
+)
 _EXPLAINS = _words(r"where with since because using as here gdzie wobei où где")
 _STATES = re.compile(
     r"\b(?:Theorem|Lemma|Proposition|Corollary|Claim)\b[ \d.]*[:*(]"
@@ -57,6 +63,7 @@ class Lead:
     denies: bool = False  # it is called wrong
     explains: bool = False  # it says what a symbol of the formula before stands for
     sets_to_zero: bool = False
+    averages: bool = False  # it is called a mean
     has_numbers: bool = False
     cites: tuple[str, ...] = ()
     length: int = 0  # in words
@@ -80,6 +87,7 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
         denies=bool(_DENIES.search(last) or _DENIES.search(following.split("\n\n")[0] or following[:80])),
         explains=bool(_EXPLAINS.search(own_plain)) and not _SENTENCE_END.search(own_plain.lstrip(" \n.")),
         sets_to_zero=bool(re.search(r"\b(?:to|equal|equals) zero\b", last)),
+        averages=bool(_AVERAGES.search(last)),
         has_numbers=bool(re.search(r"(?<![\w(])\d+(?![\w)])", last)),
         cites=tuple(label.strip() for labels in _CITED.findall(own[-_REACH:]) for label in labels.split(",")),
         length=len(re.findall(r"\w{2,}", own_plain)),

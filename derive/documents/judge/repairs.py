@@ -83,7 +83,13 @@ def _coefficient(term: Term, slot: str) -> tuple[int, str]:
         return int(term.text), ""
     if term.kind == "mul" and term.args[0].is_integer:
         return int(term.args[0].text), f"#r{slot}"
-    return 1, f"(#{slot})" if term.kind == "add" else f"#{slot}"
+    return 1, f"#{slot}"
+
+
+def _times(count: int, rest: str, term: Term) -> str:
+    if count == 1 and rest:
+        return rest
+    return f"{count}({rest})" if term.kind in ("add", "neg") else f"{count}{rest}"
 
 
 def _scaled(site: _Site, factor: Fraction) -> Edit:
@@ -96,10 +102,7 @@ def _scaled(site: _Site, factor: Fraction) -> Edit:
     if term.kind == "div" and factor > 0:
         (p, above), (q, below) = map(_coefficient, term.args, "01")
         value = factor * p / q if q else factor
-        above, below = (
-            f"{n if n > 1 or not rest else ''}{rest}"
-            for n, rest in zip(value.as_integer_ratio(), (above, below), strict=True)
-        )
+        above, below = map(_times, value.as_integer_ratio(), (above, below), term.args)
         return site.edit("factor", node("mul", number(factor), term), rf"\frac{{{above}}}{{{below}}}")
     core, sign = ("#0", "-") if term.kind == "neg" else ("#", "")
     core = f"({core})" if (term.args[0] if term.kind == "neg" else term).kind == "add" else core
@@ -107,6 +110,15 @@ def _scaled(site: _Site, factor: Fraction) -> Edit:
     return site.edit(
         "factor", node("mul", number(factor), term), rf"{sign}{latex_of(abs(factor))} \cdot {core}"
     )
+
+
+def _digits(new: int, site: _Site, *, raised: bool) -> str:
+    """A coefficient of 1 is not written."""
+    factors = site.parent.args if site.parent and site.parent.kind == "mul" else ()
+    leads = factors and factors[0] is site.term and factors[1].kind == "sym"
+    if new == 1 and leads and factors[1].start - site.term.end < 2:
+        return ""
+    return f"{{{new}}}" if raised and new > 9 else str(new)
 
 
 def _common_edits(sites: list[_Site]) -> Iterator[Edit]:
@@ -126,11 +138,8 @@ def _common_edits(sites: list[_Site]) -> Iterator[Edit]:
             raised = parent is not None and parent.kind == "pow" and parent.args[1] is term
             for new in dict.fromkeys((value - 1, value + 1, 2 * value, value // 2, 1, value - 2, value + 2)):
                 if new > 0 and new != value:
-                    yield site.edit(
-                        "exponent" if raised else "number",
-                        Term("num", str(new)),
-                        f"{{{new}}}" if raised else str(new),
-                    )
+                    kind = "exponent" if raised else "number"
+                    yield site.edit(kind, Term("num", str(new)), _digits(new, site, raised=raised))
         elif term.kind == "div":
             yield site.edit("factor", node("div", *reversed(term.args)), r"\frac{#1}{#0}")
 
@@ -257,6 +266,10 @@ def describe(edit: Edit, source: str, side: Term) -> str:
         new = re.sub(r"(?<=[\d}]) \\cdot (?=[A-Za-z(]|\\(?!frac))", " ", new.replace("#", text))
         new = f"{new[0]} {new[1:]}" if text[:2] == "- " and new[:1] in "+-" and new[1:2] != " " else new
         new = f"{{{new}}}" if len(new) > 1 and re.search(r"\\frac\d?$", source[:start][-6:]) else new
+        before = source[:start].rstrip()
+        if new.startswith("-") and before.endswith("+"):
+            start, new = len(before) - 1, f"-{source[len(before) : start]}{new[1:]}"
+            text = source[start : old.end]
     if side.end - side.start <= 70 and side.start <= start:
         return f"it would hold with {_tidy(source[side.start : start] + new + source[old.end : side.end])}"
     if len(text) < 12:

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from derive.checker.models.setting import Size
+from derive.checker.models.setting import INDEX_LETTERS, Size
 from derive.terms import Term
 
 _TRANSPOSES = ("transpose", "adjoint")
 _IDENTITY = ("I", "Ibold")
 _LINEAR = ("neg", "pm", "sum", "int", "diff", "lim", "at", "div")
+_ALL = (r"\bullet", r"\cdot", ":")
 _TYPESET = re.compile(r"bold|vec")
 
 Shape = tuple[Size, Size] | None  # None is a number
@@ -25,6 +26,16 @@ def has_matrices(term: Term) -> bool:
 
 def _is_capital(term: Term) -> bool:
     return term.kind == "sym" and term.text[0].isupper()
+
+
+def _kind_by_indices(symbol: Term) -> str | None:
+    """In small letters a_{ij} is an entry, and a dot for an index makes it a row or a column."""
+    if len(symbol.args) != 2 or _TYPESET.search(symbol.stem):
+        return None
+    if symbol.stem in ("0", "1"):
+        return "m"
+    pattern = "".join("i" if i.text in INDEX_LETTERS else "." if i.text in _ALL else "?" for i in symbol.args)
+    return None if _is_capital(symbol) else {"ii": "s", "i.": "r", ".i": "c"}.get(pattern)
 
 
 class _Kinds:
@@ -79,6 +90,8 @@ class _Kinds:
         result = "s"
         kinds = [self.kind(factor) for factor in factors]
         for k, factor in enumerate(factors):
+            if factor.kind == "sym" and _kind_by_indices(factor) == "r" and kinds[k + 1 : k + 2] == ["m"]:
+                kinds[k] = self.of.setdefault(factor.text, "r")
             if kinds[k] == "s" and (result in "rm" or any(kind in "cm" for kind in kinds[k + 1 : k + 2])):
                 if result in "rm" or _is_capital(_core(factor)):
                     self.force(factor, "?")
@@ -90,6 +103,8 @@ class _Kinds:
     def force(self, term: Term, kind: str) -> None:
         """`?` leaves it to the letter: capitals are matrices."""
         if term.kind == "sym":
+            if indexed := _kind_by_indices(term):
+                self.of.setdefault(term.text, indexed)
             guess = "m" if _is_capital(term) else "c"
             if kind != "m" or _is_capital(term) or term.stem == "0" or "a" in term.stem:
                 self.of.setdefault(term.text, guess if kind == "?" else kind)
@@ -138,12 +153,14 @@ class _Sizes:
             return None
         if term.text not in self.shapes:
             rows, columns = f"?{term.text} rows", f"?{term.text} columns"
-            self.shapes[term.text] = (rows, 1 if self.kinds[term.text] == "c" else columns)
+            kind = self.kinds[term.text]
+            self.shapes[term.text] = (1 if kind == "r" else rows, 1 if kind == "c" else columns)
             if term.stem in _IDENTITY:
                 self.unite(rows, columns)
             if term.stem in (*_IDENTITY, "1", "0") and term.args and term.args[0].kind != "mark":
-                index = term.args[0]
-                self.unite(rows, int(index.text) if index.is_integer else index.text or rows)
+                named = term.args[: 1 if term.stem in _IDENTITY else 2]
+                for size, index in zip((rows, columns), named, strict=False):
+                    self.unite(size, int(index.text) if index.is_integer else index.text or size)
         return self.shapes[term.text]
 
     def shape(self, term: Term) -> Shape:

@@ -62,13 +62,16 @@ def _is_fair(link: Link, state: Premises) -> bool:
 
 def _slip(case: Case) -> Outcome | None:
     link, scene, state = case.link, case.scene, case.state
-    if link.is_first and not case.premises and not _may_be_identity(case):
+    if link.is_first and not case.premises and not (_is_called_mean(case) or _may_be_identity(case)):
         return None
     unannounced = link.is_first and bool(case.premises) and not case.is_announced
     if unannounced and (link.chain.inline or not case.is_elaborate or state.unmatched):
         return None
     # A matrix on one side only may cancel merely because the model's matrices are small.
-    lone_matrix = any(f"{name}_*" not in state.unmatched for name in state.unmatched & scene.shapes.keys())
+    lone_matrix = any(
+        f"{name}_*" not in state.unmatched and not all(side.mentions(name) for side in case.sides)
+        for name in state.unmatched & scene.shapes.keys()
+    )
     if len(state.unmatched) > 6 or lone_matrix:
         return None
     failure = _failure(case)
@@ -139,6 +142,12 @@ def _may_be_identity(case: Case) -> bool:
     return (bool(quantities(right)) or case.scene.is_plain) and not case.is_solved_next()
 
 
+def _is_called_mean(case: Case) -> bool:
+    """A barred symbol, which the text calls the mean, set equal to a formula in its data."""
+    left = case.scene.left
+    return case.link.chain.lead.averages and left.stem.endswith("bar") and not case.state.unmatched
+
+
 def _is_telling(case: Case, side: int, edit: Edit) -> bool:
     """An edit that only makes a copy of what stands beside it shows a parallel statement, not a slip."""
     edited, other = canonical(edit.edited), canonical(case.sides[1 - side])
@@ -154,7 +163,7 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
     if edit.in_unknown:
         return False
     if not case.premises and case.state.facts and case.scene.left.kind == "sym":
-        return False  # a bar or a prime may be defined otherwise
+        return _is_called_mean(case) and edit.kind == "number"  # a bar or a prime may be defined otherwise
     if not case.premises:
         return edited != other and _looks_like_identity(case, edit)
     copied = any({canonical(fact.left), canonical(fact.right)} == {edited, other} for fact in case.premises)
@@ -251,6 +260,31 @@ def _before_known_row(link: Link, scene: Scene) -> Outcome | None:
     verdict = trial.verdict(*case.sides)
     found = case.edit(trial) if verdict.status is Status.REFUTED else None
     return case.refuted(verdict, case.fix(*found), side=found[0]) if found else None
+
+
+def bypassed(link: Link, search: Search, budget: int) -> Outcome | None:
+    """A member is wrong if the one after it follows from the one before, and it does not.
+
+    `search` is for the link that leaves the member out.
+    """
+    middle, around = link.sides[1].term, search.scene
+    found = search.run(budget) if middle and not link.chain.unreliable else None
+    if middle is None or found is None or found[1].status is Status.APPROXIMATE:
+        return None
+    state = found[0]
+    if not all(link.context.is_near(fact, _REACH_OF_LINK) for fact in state.facts):
+        return None
+    case = Case(link, Scene(around.left, middle, link.context, around.shapes, around.effort), state)
+    failure = _failure(case)
+    if failure is None:
+        return None
+    verdict, trial = failure
+    found_edit = case.edit(trial)
+    if found_edit is None or found_edit[0] == 0:
+        return None
+    return case.refuted(
+        verdict, case.fix(*found_edit), note="comparing the operands, " * trial.setting.formal
+    )
 
 
 def sandwiched(

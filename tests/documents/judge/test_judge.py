@@ -53,6 +53,11 @@ def test_sound_working_gets_a_verdict(text):
         (r"$y = (x+1)(x-2) = x^2 + x - 2$", "x^2 - x - 2"),
         (r"$y = (1-hs)^2 = 1 - hs + h^2s^2$", "1 - 2 hs + h^2s^2"),
         (r"$\frac12 + \frac13 = \frac25$", r"\frac{5}{6}"),
+        (r"$\frac{d}{dx} \ln(1+x^2) = \frac{x}{1+x^2}$", r"\frac{2x}{1+x^2}"),
+        (r"$y = \frac{a}{2+2b} = \frac{a}{1+b}$", r"\frac{a}{2(1+b)}"),
+        (r"$y = (a + b) c = ac + 2bc$", "ac + bc"),
+        (r"$y = x \cdot x = x^3$", "x^2"),
+        (r"$y = \frac{x^a}{x} = x^{a+1}$", "x^{a-1}"),
         (r"$866 : 7,5 = 125,5$", "115,5 in place of 125,5"),
     ],
 )
@@ -179,3 +184,39 @@ def test_the_counterexample_meets_the_conditions_in_the_text():
 
 def test_tensor_indices_are_not_read_as_powers():
     assert statuses(r"$\gamma^\mu \gamma^\nu = \gamma^\nu \gamma^\mu$") == ["unread"]
+
+
+def test_the_counterexample_is_in_small_whole_numbers():
+    values = judge("$(a+b)^2 = a^2 + b^2$")[-1].verdict.counterexample.values()
+    assert len(set(values)) == 2
+    assert set(values) <= {2, 3, 4, 5}
+
+
+def test_whole_numbers_are_not_used_where_the_link_holds_for_them():
+    finding = judge(r"$y = \sin(2 \pi x) = 3 \sin(\pi x) \cos(\pi x)$")[-1]
+    assert finding.status == "refuted"
+    assert not finding.verdict.counterexample[sp.Symbol("x")].is_integer
+
+
+def test_a_slip_in_a_first_link_is_reported_there_if_the_next_member_is_right():
+    text = r"Let $$g(t) = t^3 e^{2t}$$ Its slope: " + "\n\n$$u = 1$$\n\n"
+    found = judge(text + rows(r"g'(t) &= 3 t^2 e^{2t} + 5 t^3 e^{2t}", r"&= t^2 (3 + 2t) e^{2t}"))
+    assert [finding.status for finding in found[-2:]] == ["refuted", "undecided"]
+
+
+def test_a_first_link_that_is_right_is_not_blamed_for_the_next():
+    text = r"Let $$g(t) = t^3 e^{2t}$$ Its slope: " + "\n\n$$u = 1$$\n\n"
+    found = judge(text + rows(r"g'(t) &= 3 t^2 e^{2t} + 2 t^3 e^{2t}", r"&= t^2 (3 + 5t) e^{2t}"))
+    assert found[-2].status in HOLDS
+    assert found[-1].status == "refuted"
+
+
+def test_a_point_named_elsewhere_confirms_nothing_about_a_function():
+    text = "The peak is at $x = m + s$. " + "Some more words follow. " * 10
+    text += r"$$y = f(x) \left(\frac{x - m}{s}\right)^2 = f(x) \frac{(x - m)^3}{s^3}$$"
+    assert statuses(text)[-1] not in HOLDS
+
+
+def test_a_later_solution_confirms_nothing():
+    text = r"$$y = 1 + (x - m)(x - m) = 1 + (x - m)(x + m)$$ Now $$2(x - m) = 0 \Rightarrow x = m$$"
+    assert statuses(text)[1] == "refuted"
