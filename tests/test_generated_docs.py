@@ -1,5 +1,7 @@
 """If one of these fails, run `python scripts/generate_docs.py` and read the difference."""
 
+from difflib import unified_diff
+
 import pytest
 
 from derive.audit import audit
@@ -7,12 +9,16 @@ from derive.mechanics.catalogue import BUILT_INS
 from scripts.generate_docs import DOCS, errata_page, theory_page
 
 
+def changes(page, text):
+    return list(unified_diff(page.read_text(encoding="utf-8").splitlines(), text.splitlines(), n=0))
+
+
 @pytest.mark.parametrize("name", BUILT_INS)
 def test_the_theory_page_is_current(built_in, name):
-    assert (DOCS / "theory" / f"{name}.md").read_text(encoding="utf-8") == theory_page(built_in(name))
+    assert changes(DOCS / "theory" / f"{name}.md", theory_page(built_in(name))) == []
 
 
 def test_the_errata_are_current():
     found = audit()
     assert found.stands
-    assert (DOCS / "errata.md").read_text(encoding="utf-8") == errata_page(found.claims)
+    assert changes(DOCS / "errata.md", errata_page(found.claims)) == []
