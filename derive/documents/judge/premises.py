@@ -162,6 +162,9 @@ class Search:
         symbolic = (s for s in self.failed if s.left and not s.unmatched and general == set(s.facts))
         if (len(general) < len(state.facts) and any(symbolic)) or self._fixes_variable(state):
             return True
+        zeros = [fact for fact in state.facts if fact.is_value and fact.right == ZERO and fact.names <= names]
+        if not all(scene.context.is_near(fact, 200) for fact in zeros):
+            return True  # whoever still writes the symbol does not mean the zero of an earlier example
         special = any(
             name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions
         )

@@ -220,3 +220,8 @@ def test_a_point_named_elsewhere_confirms_nothing_about_a_function():
 def test_a_later_solution_confirms_nothing():
     text = r"$$y = 1 + (x - m)(x - m) = 1 + (x - m)(x + m)$$ Now $$2(x - m) = 0 \Rightarrow x = m$$"
     assert statuses(text)[1] == "refuted"
+
+
+def test_the_zero_of_an_earlier_example_hides_no_slip():
+    text = "It is dropped, so $v = 0$.\n\n# Next\n\nLet $w = h$. Then $$y = w = h + v^3$$"
+    assert statuses(text)[-1] not in HOLDS
