@@ -14,7 +14,7 @@ from derive.documents.judge.context import Context
 from derive.documents.judge.facts import Fact, is_unknown, nameable_parts, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.notation import slope, slope_variables
-from derive.documents.judge.premises import Search, no_premises
+from derive.documents.judge.premises import Search, extended, no_premises
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.shapes import has_matrices, infer_shapes
 from derive.documents.judge.slips import bypassed, find_slip, sandwiched
@@ -25,6 +25,7 @@ Shapes = Mapping[str, tuple[Size, Size]]
 _EFFORT = 60_000
 _MOST_READINGS = 14
 _STATES = 30
+_SENTENCE = 10  # words
 _EQUALS = ("=", r"\equiv", r"\approx")
 _FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, RecursionError)
 _ECHO = Outcome("undecided", "its left side has the slip reported just before; correct that first")
@@ -149,7 +150,20 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
     effort.left = _EFFORT
     if link.sign.text == r"\approx":
         return loose.approximation(link, searches[0]) or _unsettled(link, "the approximation is not checked")
-    return find_slip(link, searches[0]) or _unsettled(link, _obstacle(scenes[0]))
+    if slip := find_slip(link, searches[0]):
+        return _at_a_named_point(link, scenes[0]) or slip
+    return _unsettled(link, _obstacle(scenes[0]))
+
+
+def _at_a_named_point(link: Link, scene: Scene) -> Outcome | None:
+    """After "at t = 0", a link that holds only there may be meant so, or be a slip that vanishes there."""
+    start = state = no_premises(scene)
+    for fact in link.context.facts:
+        if fact.is_value and fact.names <= start.left & start.right and link.context.is_near(fact, _SENTENCE):
+            state = next((new for each in fact.definitions if (new := extended(state, fact, each))), state)
+    if state is start or scene.settle(state.definitions) is None:
+        return None
+    return Outcome("undecided", f"it holds only at the value given in {link.cite(state.facts)}")
 
 
 def _is_the_supposition(verdict: Verdict, link: Link) -> bool:

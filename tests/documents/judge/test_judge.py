@@ -225,3 +225,9 @@ def test_a_later_solution_confirms_nothing():
 def test_the_zero_of_an_earlier_example_hides_no_slip():
     text = "It is dropped, so $v = 0$.\n\n# Next\n\nLet $w = h$. Then $$y = w = h + v^3$$"
     assert statuses(text)[-1] not in HOLDS
+
+
+def test_a_link_that_holds_only_at_the_point_just_named_is_undecided():
+    text = "At $t = 0$ the speed is $$ v = v_0 (1 + t) = v_0 (%d - t) $$"
+    assert statuses(text % 1)[-1] == "undecided"
+    assert statuses(text.replace("$t = 0$", "all times") % 1)[-1] == "refuted"
