@@ -148,11 +148,16 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
                 state, verdict = found
                 return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
     effort.left = _EFFORT
+    return _last_resort(link, searches[0])
+
+
+def _last_resort(link: Link, search: Search) -> Outcome:
+    """A link that holds under no premises that were found may be an approximation, or a slip."""
     if link.sign.text == r"\approx":
-        return loose.approximation(link, searches[0]) or _unsettled(link, "the approximation is not checked")
-    if slip := find_slip(link, searches[0]):
-        return _at_a_named_point(link, scenes[0]) or slip
-    return _unsettled(link, _obstacle(scenes[0]))
+        return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
+    if slip := find_slip(link, search):
+        return _at_a_named_point(link, search.scene) or slip
+    return _unsettled(link, _obstacle(search.scene))
 
 
 def _at_a_named_point(link: Link, scene: Scene) -> Outcome | None:
