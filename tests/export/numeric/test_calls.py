@@ -279,7 +279,7 @@ def test_numpy_serves_without_llvmlite():
 
 
 def test_beside_numba():
-    pytest.importorskip("numba")
+    # Only the child imports numba: the finite-element tests must be the first to, with its JIT off.
     run_python(
         "import numba; before = numba.njit(lambda v: v + 1); before(1)",
         "assert f.backend == 'llvm' and numba.njit(lambda v: 2 * v)(before(1)) == 4 and f(0.5) > 3",
