@@ -77,12 +77,6 @@ def prove(lhs: Any, rhs: Any, *, domain: Any = None, timeout: float = 2) -> Verd
         return _attempt(_prove, Claim.of(lhs, rhs, domain))
 
 
-def find_repair(lhs: Any, rhs: Any, *, domain: Any = None, timeout: float = 2) -> Repair | None:
-    """One small edit, or one assumption, with which a false claim holds."""
-    with time_limit(_seconds(timeout)):
-        return _extra(_repair, Claim.of(lhs, rhs, domain))
-
-
 def _seconds(timeout: Any) -> float:
     if isinstance(timeout, bool) or not isinstance(timeout, numbers.Real) or not float(timeout) > 0:
         raise DeriveError(f"timeout must be a positive number of seconds, not {timeout!r}")

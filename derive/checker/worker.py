@@ -71,10 +71,6 @@ def run_limited(func: Callable[..., T], *args: Any, timeout: float) -> T:
     return result
 
 
-def in_worker() -> bool:
-    return _serving
-
-
 @atexit.register
 def stop_workers() -> None:
     """End every worker now. The next call starts a new one."""
