@@ -7,9 +7,10 @@ from derive.checker.models.trial import Trial
 from derive.checker.verdict import Repair, Verdict
 from derive.documents.judge.facts import Fact, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
-from derive.documents.judge.premises import Premises, Search
+from derive.documents.judge.premises import Premises
 from derive.documents.judge.repairs import Edit, describe, find_edit
 from derive.documents.judge.scene import Scene
+from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term
 
 _ELABORATE = 12  # parts

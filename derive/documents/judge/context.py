@@ -32,6 +32,7 @@ class Context:
     cited: set[int]  # chains that the text refers to
     goals: set[int]  # chains that state what is being proved
     ahead: list[Fact]  # definitions that follow, as in "where"
+    explaining: set[int]  # those of their chains that such a word brings in
     previous: list[Fact]  # of the equation before
     following: list[Fact]  # of the equation after
     following_is_step: bool
@@ -178,6 +179,7 @@ class Gatherer:
             {other.index for other in cited},
             self.goals.chains & sources if chain.index not in self.goals.chains else set(),
             ahead,
+            {other.index for other in later if other.lead.explains},
             self.facts[previous.index] if previous else [],
             self.facts[following.index] if following else [],
             bool(following and (following.opener in ("row", "arrow") or following.lead.concludes)),

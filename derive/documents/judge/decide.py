@@ -11,11 +11,12 @@ from derive.checker.worker import LimitExceeded
 from derive.documents.judge import exact, loose
 from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
-from derive.documents.judge.facts import Fact, is_unknown, nameable_parts, quantities
+from derive.documents.judge.facts import Fact, is_unknown, name_of, nameable_parts, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.notation import slope, slope_variables
-from derive.documents.judge.premises import Search, extended, no_premises
+from derive.documents.judge.premises import extended, no_premises
 from derive.documents.judge.scene import Scene
+from derive.documents.judge.search import Search
 from derive.documents.judge.shapes import has_matrices, infer_shapes
 from derive.documents.judge.slips import bypassed, find_slip, sandwiched
 from derive.terms import ZERO, Term, node
@@ -42,7 +43,7 @@ def decide_chain(
     for link, following in pairwise(links):
         into, out = outcomes[link.position], outcomes[following.position]
         if into and out and {into.status, out.status} <= {"refuted", "undecided"}:
-            into, out = _blame_middle(link, into, out, shapes)
+            into, out = _blame_middle(link, into, out, shapes, timeout)
         if into and out and into.status in ("stated", "undecided") and out.status == "refuted":
             slip = _slip_before(link, shapes[0], timeout)
             into, out = (slip, _ECHO) if slip else (into, out)
@@ -52,15 +53,16 @@ def decide_chain(
     ]
 
 
-def _blame_middle(link: Link, into: Outcome, out: Outcome, shapes: list[Shapes]) -> tuple[Outcome, Outcome]:
+def _blame_middle(
+    link: Link, into: Outcome, out: Outcome, shapes: list[Shapes], timeout: float
+) -> tuple[Outcome, Outcome]:
     """One wrong member breaks two links, and is reported once."""
     terms = [member.term for member in link.chain.members[link.position : link.position + 3] if member.term]
     if len(terms) < 3 or {sign.text for sign in link.chain.signs[link.position : link.position + 2]} != {"="}:
         return into, out
-    try:
+    slip = None
+    with suppress(Exhausted, LimitExceeded, *_FAILURES), time_limit(timeout):
         slip = sandwiched(link, terms, shapes[0], Effort(_EFFORT // 2))
-    except (Exhausted, LimitExceeded):
-        slip = None
     if (
         into.status == "refuted"
         and not into.blames_left
@@ -214,7 +216,8 @@ def _usable_facts(link: Link, scene: Scene) -> list[Fact]:
     own = []
     if head and head not in sides and head in nameable_parts(scene.right).values():
         own = [Fact(head, scene.left, chain.index, link.position - 1)]
-    return own + facts + context.ahead
+    shared = quantities(scene.left) & quantities(scene.right)  # what is said of these later is another case
+    return own + facts + [f for f in context.ahead if name_of(f.left) not in shared or f.chain in context.explaining]
 
 
 def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: Effort) -> Iterator[Scene]:

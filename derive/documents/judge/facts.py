@@ -36,11 +36,12 @@ def quantities(term: Term) -> frozenset[str]:
         return frozenset() if is_unit(term) else frozenset({name_of(term)})
     if is_unknown(term):
         return frozenset({name_of(term)})
-    inside = frozenset().union(*map(quantities, term.args))
     if term.kind == "diff" and term.args[1] == TIME:  # time is understood, as it is under a dot
         return quantities(term.args[0])
-    bound = term.kind in BINDERS and term.text != "antiderivative"
-    return inside - {name_of(term.args[1])} if bound else inside
+    if term.kind in BINDERS and term.text != "antiderivative":
+        operand = quantities(term.args[0]) - {name_of(term.args[1])}
+        return operand.union(*map(quantities, term.args[2:]))
+    return frozenset().union(*map(quantities, term.args))
 
 
 @lru_cache(maxsize=1 << 14)

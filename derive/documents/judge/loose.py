@@ -9,9 +9,9 @@ from derive.documents.judge.arithmetic import right_number
 from derive.documents.judge.case import refutation
 from derive.documents.judge.facts import quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
-from derive.documents.judge.premises import Search
 from derive.documents.judge.repairs import latex_of
 from derive.documents.judge.scene import Scene
+from derive.documents.judge.search import Search
 from derive.terms import NONE, Term, node
 
 _LOOSE = 0.05  # the relative error that "approximately" allows beyond the digits shown

@@ -209,6 +209,11 @@ def _is_small_change(site: _Site, factor: Fraction) -> bool:
     return site.is_whole_term and max(abs(factor.numerator), factor.denominator) <= _LARGEST_FACTOR
 
 
+def common_edits(side: Term) -> list[Edit]:
+    """The side with one sign, digit or exponent changed, in each way."""
+    return list(_common_edits(list(_sites(side, None, lambda new: new, False))))
+
+
 def find_edit(
     trial: Trial, side: Term, other: Term, source: Callable[[Term], str], *, same_symbols: bool
 ) -> Edit | None:

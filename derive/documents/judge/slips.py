@@ -12,9 +12,10 @@ from derive.documents.judge.case import Case, refutation
 from derive.documents.judge.expansions import expansion_slip
 from derive.documents.judge.facts import is_formal, quantities
 from derive.documents.judge.link import Link, Outcome
-from derive.documents.judge.premises import Premises, Search, extended, no_premises
+from derive.documents.judge.premises import Premises, extended, no_premises
 from derive.documents.judge.repairs import Edit, canonical
 from derive.documents.judge.scene import Scene
+from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term
 
 _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whatever they meet

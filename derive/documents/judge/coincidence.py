@@ -1,0 +1,125 @@
+"""Whether a link holds under some premises only because they happen to hide a slip.
+
+A document is full of equations that were true of another example. Given x = 1, any exponent of x is right;
+given x = a, so is any factor of x - a.
+"""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from derive.checker.models.setting import Definition
+from derive.checker.models.trial import Trial
+from derive.documents.judge.facts import Fact, name_of, quantities
+from derive.documents.judge.premises import Premises, no_premises
+from derive.documents.judge.printed import literals
+from derive.documents.judge.repairs import canonical, common_edits
+from derive.documents.judge.scene import Scene
+from derive.terms import ONE, ZERO, Term
+
+_AT_HAND, _NEAR = 25, 200  # words
+_MOST_EDITS, _MOST_RIVALS = 150, 12
+
+
+def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) -> bool:
+    """The link holds under `state`, and under none of the `others`."""
+    solved = ZERO in (scene.left, scene.right)
+    if _rests_on_special_value(scene, state, others) or _fixes_variable(scene, state, others):
+        return True
+    pairs = list(zip(state.facts, state.definitions, strict=True))
+    uncited = [(fact, way) for fact, way in pairs if not fact.note and fact.chain not in scene.context.cited]
+    if not uncited:
+        return False
+    remote = any(_is_restriction(fact, way) and not _is_at_hand(scene, fact) for fact, way in uncited)
+    trial = scene.trials(state.definitions)[0]
+    if remote and _pins_shared_symbol(scene, state, trial):
+        return True
+    narrowed = any(_is_restriction(fact, way) or _is_shared(scene, way.pattern) for fact, way in uncited)
+    if narrowed and not solved and _both_vanish(scene, trial):
+        return True
+    hidden = _hidden_edits(scene, trial)
+    if remote and any(right != scene.right for _, right in hidden) and not solved:
+        return True  # whoever writes a term out does not mean it to vanish
+    cited = {fact for fact in state.facts if fact.chain in scene.context.cited}
+    rivals = [s for s in others if len(s.unmatched) <= len(state.unmatched) and cited <= set(s.facts)]
+    return any(
+        _holds(scene.trials(rival.definitions)[0], *sides) for rival in rivals[:_MOST_RIVALS] for sides in hidden
+    )
+
+
+def _is_restriction(fact: Fact, definition: Definition) -> bool:
+    """It narrows the values of symbols, rather than naming a formula."""
+    return definition.implicit or len(fact.names) == 1 or definition.body.kind == "sym"
+
+
+def _is_at_hand(scene: Scene, fact: Fact) -> bool:
+    return scene.context.is_near(fact, _AT_HAND) or fact in scene.context.previous
+
+
+def _is_shared(scene: Scene, part: Term) -> bool:
+    return part.kind == "sym" and scene.left.mentions(part.text) and scene.right.mentions(part.text)
+
+
+def _both_vanish(scene: Scene, trial: Trial) -> bool:
+    """Although the right side does not without the premises."""
+    free = scene.trials(no_premises(scene).definitions)[0]
+    bound, general = (each.first(scene.right, ZERO, tries=3) for each in (trial, free))
+    return bool(bound and general and bound.left.abs_upper() < 1e-25 * general.left.abs_lower())
+
+
+def _holds(trial: Trial, left: Term, right: Term) -> bool:
+    sample = trial.first(left, right, tries=3)
+    return bool(sample and sample.agrees and not sample.left.contains(0) and trial.holds(left, right))
+
+
+def _hidden_edits(scene: Scene, trial: Trial) -> list[tuple[Term, Term]]:
+    """The link with each small edit that changes its meaning, but not under these premises."""
+    free, hidden = scene.trials(no_premises(scene).definitions)[0], []
+    for side, other in ((scene.right, scene.left), (scene.left, scene.right)):
+        for edit in common_edits(side)[:_MOST_EDITS]:
+            bound = None if edit.in_unknown else trial.first(edit.edited, side, tries=3)
+            if bound and bound.agrees and canonical(edit.edited) != canonical(other):
+                general = free.first(edit.edited, side, tries=3)
+                if general and not general.agrees:
+                    hidden.append((other, edit.edited) if side is scene.right else (edit.edited, other))
+    return hidden
+
+
+def _pins_shared_symbol(scene: Scene, state: Premises, trial: Trial) -> bool:
+    """A symbol that is written on both sides is meant to vary."""
+    for symbol in dict.fromkeys(part for part in scene.left.walk() if _is_shared(scene, part)):
+        if name_of(symbol) in state.defined and symbol.text not in scene.shapes:
+            values = [sample.left for sample in islice(trial.samples(symbol, ONE), 3)]
+            if values and all(value.overlaps(values[0]) for value in values):
+                return True
+    return False
+
+
+def _rests_on_special_value(scene: Scene, state: Premises, others: Sequence[Premises]) -> bool:
+    """One that makes both sides vanish, or a factor equal 1."""
+    names = quantities(scene.right) if quantities(scene.left) else frozenset()
+    general = {f for f in state.facts if not (f.is_value and literals(f.right) in ([ZERO], [ONE]))}
+    symbolic = (s for s in others if s.left and not s.unmatched and general == set(s.facts))
+    if len(general) < len(state.facts) and any(symbolic):
+        return True
+    zeros = [fact for fact in state.facts if fact.is_value and fact.right == ZERO and fact.names <= names]
+    if not all(scene.context.is_near(fact, _NEAR) for fact in zeros):
+        return True  # whoever still writes the symbol does not mean the zero of an earlier example
+    special = any(name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions)
+    if not (special or (names and scene.right.kind in ("mul", "pow") and not scene.right.has("add", "sum"))):
+        return False
+    sample = scene.trials(state.definitions)[0].first(scene.left, scene.right)
+    return sample is not None and bool(sample.left.abs_upper() < 1e-25)
+
+
+def _fixes_variable(scene: Scene, state: Premises, others: Sequence[Premises]) -> bool:
+    """A link that has f(x) or d/dx, and x on both sides, is not about a point named elsewhere."""
+    arguments = {a for part in scene.parts if part.kind in ("apply", "diff") for a in part.args[1:]}
+    general = {
+        fact
+        for fact, definition in zip(state.facts, state.definitions, strict=True)
+        if definition.pattern not in arguments
+        or not all(side.mentions(definition.pattern.text) for side in (scene.left, scene.right))
+        or scene.context.is_near(fact, _AT_HAND)
+    }
+    matched = (s for s in others if s.left and not s.unmatched and set(s.facts) <= general)
+    return len(general) < len(state.facts) and any(matched)
