@@ -16,6 +16,8 @@ The reader makes terms and the checker evaluates them, so the type lives below b
 | mark | a separator other than a comma, as in p(y|m) | |
 | opaque | notation that has no meaning to us | the symbols in it |
 | prime | how many | what is differentiated |
+| entry | | a vector or a matrix, then its indices |
+| nabla | grad, div, curl, laplacian, along | operand; for along, then the direction |
 | diff | | operand, variable, order |
 | sum, prod, int | the range, if it has no limits | operand, variable, low, high |
 | at, root | | operand, variable, low, high |

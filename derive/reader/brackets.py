@@ -47,6 +47,36 @@ def opaque(parser: "Parser", first: int) -> Term:
     )
 
 
+def opaque_from(parser: "Parser", start: int) -> Term:
+    """`start` is a position in the source."""
+    return opaque(parser, next(at for at, token in enumerate(parser.tokens) if token.start >= start))
+
+
+def read_subscripted(parser: "Parser", base: Term) -> Term:
+    """An entry of a vector or a matrix, as in `(Ax)_i`. Any other subscript makes a quantity of its own."""
+    parser.take()
+    script = [token for token in parser.raw_argument() if token.text != ","]
+    counted = all(t.kind == "digit" or t.text in {*"ijkl", *parser.shared.bound} for t in script)
+    if not counted or len(script) not in (1, 2) or base.has("diff", "opaque", "apply") or not base.has("sym"):
+        return opaque_from(parser, base.start)
+    indices = (Term("num" if t.kind == "digit" else "sym", t.text, (), t.start, t.end) for t in script)
+    return parser.made("entry", base.start, base, *indices)
+
+
+def _is_held_derivative(parser: "Parser") -> bool:
+    """A partial derivative with the symbols that are held fixed, as thermodynamics writes it."""
+    close = parser.partner.get(parser.at)
+    if close is None or parser.tokens[close + 1].text != "_":
+        return False
+    inside = [token.text for token in parser.tokens[parser.at : close]]
+    first, parser.at = parser.at, close + 2
+    script = parser.raw_argument()
+    held = inside.count(r"\partial") == 2 and all(t.kind == "letter" or t.text in ",_{}" for t in script)
+    if not held or (parser.sees("^") and parser.tokens[first].text != "("):
+        parser.at = first
+    return parser.at != first
+
+
 def bar_opens(parser: "Parser") -> bool:
     """Whether a bar that follows a factor starts another."""
     bar = parser.token.text
@@ -130,6 +160,8 @@ def read_group(parser: "Parser") -> Term:
         return _read_average(parser)
     if opener.text == r"\langle":
         raise parser.error("angle brackets have no value that derive can compute; name the quantity")
+    if parser.reading.in_document and opener.text != "{" and _is_held_derivative(parser):
+        return opaque(parser, first)
     if parser.reading.in_document and opener.text in ("(", "[", r"\{") and _is_collection(parser):
         parser.at = parser.partner[first] + 1
         return opaque(parser, first)
@@ -176,7 +208,7 @@ def _close_group(parser: "Parser", opener: Token, inside: Term) -> Term:
 def _read_average(parser: "Parser") -> Term:
     first, start = parser.at, parser.token.start
     level = [parser.tokens[at] for at in parser.level(first + 1)]
-    listed = any(token.text in ("|", r"\mid", ",") for token in level)
+    listed = any(t.text in (r"\mid", ",") for t in level) or sum(t.text == "|" for t in level) % 2
     parser.at = parser.partner[first] + 1
     if listed and not any(token.text in known.FUNCTIONS for token in level):  # an inner product
         return opaque(parser, first)

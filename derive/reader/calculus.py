@@ -8,7 +8,7 @@ from derive.reader import brackets, names
 from derive.reader.cursor import spell
 from derive.reader.tokens import TIGHT, Token
 from derive.reader.vocabulary import DECORATIONS, RELATIONS
-from derive.terms import NONE, ONE, Term, node, product
+from derive.terms import NONE, ONE, TWO, ZERO, Term, node, product
 
 if TYPE_CHECKING:
     from derive.reader.parser import Parser
@@ -28,6 +28,7 @@ class OpenIntegral:
     variables: list[Term] = field(default_factory=list)
     leading: bool = False  # the differential came before the integrand
     dimension: str = ""  # the 3 of d^3x
+    slopes: list[Term] = field(default_factory=list)  # the g'(x) of each d(g)
 
 
 def read_scripts(parser: "Parser") -> tuple[list[Token], list[Token]]:
@@ -111,8 +112,6 @@ def _operand_goes_on(parser: "Parser") -> bool:
 def read_partial(parser: "Parser") -> Term:
     """`\\partial_x f` and `\\partial f / \\partial x`."""
     sign = parser.take()
-    if sign.text == r"\nabla" and not (parser.reading.in_document and parser.sees("_")):
-        raise ReadError("a gradient has no scalar value; write its components", sign.start)
     if parser.accept("_"):
         variable = parser.argument()
         order = parser.argument() if parser.accept("^") else ONE
@@ -140,6 +139,7 @@ def read_integral(parser: "Parser") -> Term:
         parser.shared.integrals.pop()
     if len(integral.variables) < integral.wanted:
         raise ReadError("this integral has no differential; add one, as in \\,dx", sign.start)
+    body = product([body, *integral.slopes])
     for variable in integral.variables:
         body = parser.made("int", sign.start, body, variable, *limits, text=region + integral.dimension)
     return body
@@ -160,7 +160,25 @@ def _differential_at(parser: "Parser", at: int) -> bool:
     if following.text == "^" and parser.reading.in_document:
         after = parser.partner.get(at + 2, at + 2) + 1
         following = parser.tokens[min(after, len(parser.tokens) - 1)]
+    if following.text in ("(", "[", "{") and parser.reading.in_document:
+        return _differential_of(parser, at + 1) is not None and (
+            token.kind == "word" or _ends_at(parser, at + 1)
+        )
     return following.kind == "letter" or following.text in DECORATIONS
+
+
+def _ends_at(parser: "Parser", opener: int) -> bool:
+    return parser.tokens[parser.partner[opener] + 1].text in ("", "+", "-", ")", "]", "}")
+
+
+def _differential_of(parser: "Parser", opener: int) -> str | None:
+    """The variable of `d(g)`: the only letter in g, or the only one that is customary for a variable."""
+    inside = parser.tokens[opener + 1 : parser.partner.get(opener, 0)]
+    letters = {token.text for token in inside if token.kind == "letter"} - {"e", "pi"}
+    if any(token.text in ("_", "Delta", ",") for token in inside):
+        return None
+    found = letters if len(letters) == 1 else letters & set("stuvwxyz")
+    return next(iter(found)) if len(found) == 1 else None
 
 
 def sees_differential(parser: "Parser") -> bool:
@@ -189,7 +207,15 @@ def take_differential(parser: "Parser") -> bool:
     parser.take()
     if parser.accept("^"):
         integral.dimension = "^" + spell(parser.raw_argument())
-    integral.variables.append(names.read_symbol(parser, applied=False))
+    name = _differential_of(parser, parser.at) if parser.sees("(", "[", "{") else None
+    if name is None:
+        integral.variables.append(names.read_symbol(parser, applied=False))
+        return True
+    first, parser.at = parser.at, parser.partner[parser.at] + 1
+    inside = parser.part(parser.tokens[first + 1 : parser.at - 1])
+    variable = next((part for part in inside.walk() if part.text == name), Term("sym", name))
+    integral.variables.append(variable)
+    integral.slopes += [node("diff", inside, variable, ONE, text="slope")] * (inside != variable)
     return True
 
 
@@ -222,17 +248,18 @@ def read_sum(parser: "Parser") -> Term:
     parts, between = brackets.split(below, "="), brackets.split(below, r"\le")
     if len(between) == 3 and not above:
         parts, above = [between[1], between[0]], between[2]
-    if len(parts) == 2 and above and len(brackets.split(parts[0], ",")) == 1:
-        variable, low, high = parser.part(parts[0]), parser.part(parts[1]), _limit(parser, above)
-        if variable.kind not in ("sym", "word"):
-            raise ReadError("the index must be a symbol", variable.start)
-        return _reach(parser, kind, sign.start, Term("sym", variable.text, variable.args), low, high)
+    if len(parts) == 2 and above:
+        indices = [parser.part(tokens) for tokens in brackets.split(parts[0], ",")]
+        return _nested(parser, kind, sign.start, indices, parser.part(parts[1]), _limit(parser, above))
     if not parser.reading.in_document:
         raise ReadError(f"give the index and both limits, as in {sign.text}_{{i=1}}^{{n}}", sign.start)
     below = [token for token in below if token.text not in (r"\substack", "{", "}")]
     head = brackets.split(below, "=", r"\in", r"\ne", "<", r"\ge", ">")[0]
     letters = [token.text for token in head if token.kind == "letter"]
     letters = letters[1:] if len(head) == 3 and head[1].text == "_" else letters  # m_i counts by i
+    listed = [token for token in below if token.text != ","]
+    if len(listed) in (2, 3) and not above and all(t.kind == "letter" and len(t.text) == 1 for t in listed):
+        return _nested(parser, kind, sign.start, [Term("sym", t.text) for t in listed], NONE, NONE)
     if below and (len(letters) != 1 or head[0].kind != "letter"):
         raise ReadError("a sum over several indices at once is not understood", sign.start)
     region = spell(below[len(head) :]) + spell(above)
@@ -243,8 +270,32 @@ def read_sum(parser: "Parser") -> Term:
     return _reach(parser, kind, sign.start, Term("sym", letters[0]) if below else NONE, NONE, NONE, region)
 
 
+def _nested(parser: "Parser", kind: str, start: int, indices: list[Term], low: Term, high: Term) -> Term:
+    """Several indices under one sign run over the same range."""
+    for index in indices:
+        if index.kind not in ("sym", "word"):
+            raise ReadError("the index must be a symbol", index.start)
+    *outer, inner = (Term("sym", index.text, index.args) for index in indices)
+    parser.shared.bound += [index.text for index in outer]
+    try:
+        term = _reach(parser, kind, start, inner, low, high, whole=bool(outer))
+    finally:
+        del parser.shared.bound[len(parser.shared.bound) - len(outer) :]
+    for index in reversed(outer):
+        term = Term(kind, "", (term, index, low, high), start, term.end)
+    return term
+
+
 def _reach(
-    parser: "Parser", kind: str, start: int, variable: Term, low: Term, high: Term, region: str = ""
+    parser: "Parser",
+    kind: str,
+    start: int,
+    variable: Term,
+    low: Term,
+    high: Term,
+    region: str = "",
+    *,
+    whole: bool = False,
 ) -> Term:
     body = _operand(parser, variable.text)
     if variable is NONE:
@@ -252,10 +303,10 @@ def _reach(
             i for t in body.walk() if t.kind == "sym" for i in t.args if i.text in ("i", "j", "k", "n")
         ]
         if not indices:
-            raise ReadError("this sum has no index", start)
+            return brackets.opaque_from(parser, start)  # as in the sum of all forces
         variable = indices[0]
     outside: list[Term] = []
-    if kind == "prod" and body.kind == "mul" and parser.reading.in_document:
+    if kind == "prod" and body.kind == "mul" and parser.reading.in_document and not whole:
         inside = list(body.args)
         while len(inside) > 1 and not inside[-1].mentions(variable.text):
             outside.insert(0, inside.pop())
@@ -330,9 +381,13 @@ def read_limit(parser: "Parser") -> Term:
             point, side = point[: -len(tail)], tail.strip("^{}")
             break
     variable = parser.part(parts[0])
+    target = parser.part(point)
+    if parser.reading.in_document and variable.kind == "pow" and variable.args[1] == TWO and side != "-":
+        variable, side = variable.args[0], "+" if target == ZERO else side  # a variance, say
+        target = target if target == ZERO or target.text == "inf" else node("call", target, text="sqrt")
     if variable.kind != "sym":
         raise ReadError("the variable of a limit must be a symbol", variable.start)
-    return parser.made("lim", start, _operand(parser, variable.text), variable, parser.part(point), text=side)
+    return parser.made("lim", start, _operand(parser, variable.text), variable, target, text=side)
 
 
 def sees_evaluation_bar(parser: "Parser") -> bool:
@@ -345,7 +400,25 @@ def sees_limits(parser: "Parser", after_bar: bool) -> bool:
     first = parser.at
     below, above = read_scripts(parser)
     parser.at = first
+    if parser.reading.in_document and not after_bar and spell(below) in parser.shared.bound:
+        return False  # an entry, raised to a power
     return bool(below) and (after_bar or bool(above) or len(brackets.split(below, "=")) == 2)
+
+
+def evaluation_at_bar(parser: "Parser", body: Term) -> Term:
+    """A bar whose limits hold the variable of a limit stands inside that limit."""
+    first = parser.at
+    scripts = [token.text for script in read_scripts(parser) for token in script]
+    parser.at = first
+
+    def inside(term: Term) -> Term | None:
+        if term.kind == "lim" and term.args[1].text in scripts:
+            operand = evaluation(parser, term.args[0], term.args[0].start)
+            return parser.made("lim", term.start, operand, *term.args[1:], text=term.text)
+        last = inside(term.args[-1]) if term.kind in ("add", "mul", "neg") else None
+        return last and parser.made(term.kind, term.start, *term.args[:-1], last)
+
+    return inside(body) or evaluation(parser, body, body.start)
 
 
 def evaluation(parser: "Parser", body: Term, start: int) -> Term:

@@ -16,16 +16,18 @@ if TYPE_CHECKING:
 _STARS = {"*": "star", r"\star": "star", "+": "plus", "-": "minus", r"\pm": "pm", r"\perp": "perp"}
 _EVENTS = {r"\bigcup", r"\bigcap", r"\emptyset", r"\varnothing", r"\neg"}
 _SELDOM_FACTORS = {"elliptic_k", "besselj", "bessely", "zeta"}
-_VECTOR = re.compile(r"bold|vec")
+_VECTOR = re.compile(r"bold|vec|^ket$")
 
 
 def is_vector(term: Term) -> bool:
     """Whether it is typeset as a vector: bold, or with an arrow."""
     if term.kind == "sym":
         return bool(_VECTOR.search(term.stem))
+    if term.kind == "nabla" and term.text not in ("laplacian", "along"):
+        return term.text != "div"
     if term.kind in ("add", "neg", "mul") or term.text == "cross":
         return any(map(is_vector, term.args))
-    return term.kind in ("div", "diff", "apply", "sum") and is_vector(term.args[0])
+    return term.kind in ("div", "diff", "apply", "sum", "nabla") and is_vector(term.args[0])
 
 
 def read_name(parser: "Parser") -> Term:
@@ -51,6 +53,18 @@ def read_name(parser: "Parser") -> Term:
     if parser.tokens[first].kind == "word" and symbol.text == parser.tokens[first].text:
         return parser.made("word", start, text=symbol.text)
     return symbol
+
+
+def read_state(parser: "Parser") -> Term:
+    """A ket is a vector that is named by its label, and a bra is its adjoint."""
+    command = parser.take()
+    if not parser.reading.in_document:
+        raise ReadError("a bra or a ket has no scalar value; write its components", command.start)
+    label = parser.raw_argument()
+    if not label:
+        raise ReadError("the label of this state is empty", command.start)
+    ket = _assemble(parser, command.start, "ket", label, [])
+    return ket if command.text == r"\ket" else parser.made("call", command.start, ket, text="adjoint")
 
 
 def _is_increment(parser: "Parser") -> bool:
@@ -136,7 +150,7 @@ def read_symbol(parser: "Parser", *, applied: bool = True) -> Term:
         else:
             break
     symbol = _assemble(parser, start, stem, below, above)
-    if primes and applied and parser.sees("(", "{") and _is_applied(parser, symbol, False):
+    if primes and applied and parser.sees("(", "{") and _is_applied(parser, symbol, False, primed=True):
         return Term("prime", str(primes), (symbol,))
     return _assemble(parser, start, stem + "prime" * primes, below, above) if primes else symbol
 
@@ -228,7 +242,7 @@ def _indices(parser: "Parser", tokens: list[Token]) -> list[Term]:
     return indices
 
 
-def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
+def _is_applied(parser: "Parser", symbol: Term, upright: bool, *, primed: bool = False) -> bool:
     if brackets.sees_braced_parentheses(parser):
         return True
     if not parser.sees("(", "[", r"\{") or parser.at not in parser.partner:
@@ -256,7 +270,8 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool) -> bool:
     if parser.sees(r"\{") and not upright:
         return False
     plain = (_is_one_symbol(inside) or spell(inside).isdigit()) and spell(inside) != symbol.text
-    customary = symbol.text in declared or (parser.token.gap < THIN and (upright or plain))
+    likely = parser.reading.in_document and parser.sees("(") and (primed or symbol.text == "delta")
+    customary = symbol.text in declared or (parser.token.gap < THIN and (upright or plain or likely))
     if any(token.text == symbol.text for token in inside) and not upright:  # p(1 - p)
         customary = False
     if symbol.text == "pi" or (parser.sees("[") and not upright and not parser.reading.in_document):

@@ -23,7 +23,10 @@ _DERIVATIVES = {
     r"\pdv": r"\partial",
 }
 _DIFFERENTIALS = (r"\dd", r"\differential", r"\dif")
-_MACROS = {*_FENCES, *_DERIVATIVES, r"\SI", r"\qty", r"\si", r"\unit", r"\ang", *_DIFFERENTIALS}
+_FIELDS = {r"\grad": "", r"\divergence": r"\cdot", r"\curl": r"\times", r"\laplacian": "^ 2"}
+_BRACKETS = (r"\braket", r"\Braket", r"\ip", r"\innerproduct", r"\mel", r"\matrixel", r"\matrixelement")
+_MACROS = {*_FENCES, *_DERIVATIVES, *_DIFFERENTIALS, *_FIELDS, *_BRACKETS}
+_MACROS |= {r"\SI", r"\qty", r"\si", r"\unit", r"\ang"}
 
 
 def expand_packages(tokens: list[Token], depth: int = 0) -> list[Token]:
@@ -83,7 +86,15 @@ class _Macro:
         name = self.command.text
         self.at += self._next_is("*")
         if name in _FENCES:
-            return [self.sign(_FENCES[name][0]), *self._required(), self.sign(_FENCES[name][1])]
+            inside = self._required()
+            if name in (r"\expval", r"\ev") and (state := self._optional()):
+                inside = [*state, self.sign("|"), *inside, self.sign("|"), *state]
+            return [self.sign(_FENCES[name][0]), *inside, self.sign(_FENCES[name][1])]
+        if name in _FIELDS:
+            signs = [r"\nabla", *_FIELDS[name].split()]
+            return [self.sign(text, "digit" if text.isdigit() else "sign") for text in signs]
+        if name in _BRACKETS:
+            return self._bracket()
         if name in _DERIVATIVES:
             return self._derivative(_DERIVATIVES[name])
         if name in _DIFFERENTIALS:
@@ -101,6 +112,12 @@ class _Macro:
             return self._braced(self._units(self._required()))
         value = self._required()
         return self._braced([*value, *self._units(self._optional() or [])])
+
+    def _bracket(self) -> list[Token]:
+        inside = self._required()
+        for _ in range(2 if "el" in self.command.text else not any(t.text == "|" for t in inside)):
+            inside += [self.sign("|"), *(self._optional() or inside)]
+        return [self.sign(r"\langle"), *inside, self.sign(r"\rangle")]
 
     def _derivative(self, letter: str) -> list[Token]:
         d = self.sign(letter, "word" if letter == "d" else "sign")
@@ -120,6 +137,7 @@ class _Macro:
         prefix, power = "", 1
         for token in tokens:
             text = token.text if token.kind == "sign" else f"\\{token.text}" * (token.text == "Omega")
+            text = r"\second" if token.text == "sec" else text
             if text in known.SI_PREFIXES or token.text == "mu":
                 prefix = known.SI_PREFIXES.get(text, "u")
             elif text in (r"\per", r"\square", r"\cubic"):

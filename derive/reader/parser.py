@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from derive.errors import ReadError
-from derive.reader import brackets, calculus, functions, names
+from derive.reader import brackets, calculus, fields, functions, names
 from derive.reader.cursor import Cursor, Reading, spell
 from derive.reader.numbers import read_number, starts_number
 from derive.reader.tokens import BLANK, THIN, TIGHT, WIDE, Token
@@ -109,7 +109,7 @@ class Parser(Cursor):
                 )
                 body = terms[first] if first or len(terms) == 1 else node("add", *terms)
                 self.take()
-                terms[first:] = [calculus.evaluation(self, body, body.start)]
+                terms[first:] = [calculus.evaluation_at_bar(self, body)]
             if not self.sees(*_SIGNS) or until():
                 return terms[0] if len(terms) == 1 else node("add", *calculus.fill_dots(terms, "sum"))
             term = self.signed(self.product)
@@ -218,6 +218,8 @@ class Parser(Cursor):
             return names.read_symbol(self)  # a vector of ones or zeros
         if starts_number(self):
             return read_number(self, in_list=self.enclosure.is_list)
+        if self.reading.in_document and (special := self._only_in_document()):
+            return special
         if token.kind == "word" and token.text not in PROSE_WORDS:
             return functions.read_word(self)
         if token.kind == "letter" or self.sees(*DECORATIONS):
@@ -229,6 +231,16 @@ class Parser(Cursor):
         if token.text.startswith(r"\begin{"):
             return brackets.read_environment(self)
         raise self.unexpected()
+
+    def _only_in_document(self) -> Term | None:
+        token = self.token
+        if token.kind == "word" and token.text in fields.WORDS and self.peek().kind != "end":
+            return fields.read_named(self)
+        if self.sees("(") and fields.sees_advection(self):
+            return fields.read_advection(self)
+        if token.kind == "text" and len(self.tokens) == 2 and self.depth > 1:  # a quantity, in words
+            return self.made("word", self.take().start, text=" ".join(token.text.split()))
+        return None
 
     def argument(self) -> Term:
         """A braced group, or the single token that TeX would take."""
@@ -246,6 +258,9 @@ class Parser(Cursor):
     def postfix(self, base: Term) -> Term:
         raised = False
         while self.sees("^", "!", "'", "_"):
+            if self.sees("_") and self.reading.in_document and base.kind not in ("sym", "word", "num"):
+                base = brackets.read_subscripted(self, base)
+                continue
             if self.sees("_"):
                 raise self.error("only a symbol can take a subscript, and only one")
             if self.sees("^") and raised:
@@ -307,7 +322,9 @@ _READERS: dict[str, Callable[[Parser], Term]] = {
     r"\lim": calculus.read_limit,
     r"\frac": calculus.read_fraction,
     r"\partial": calculus.read_partial,
-    r"\nabla": calculus.read_partial,
+    r"\nabla": fields.read_nabla,
+    r"\ket": names.read_state,
+    r"\bra": names.read_state,
     r"\binom": functions.read_binomial,
     r"\dots": _read_dots,
 }

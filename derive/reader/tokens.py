@@ -20,6 +20,7 @@ _ROW_SKIP = re.compile(r"\*?\[\s*-?[\d.]+\s*[a-z]{2}\s*\]")
 _LENGTH = re.compile(r"\s*-?\s*[\d.]+\s*(?:pt|em|ex|mu|mm|cm|in)")
 _RULE = re.compile(r"(?:\[[^]]*\])?\{[^}]*\}\{[^}]*\}")
 _UNIT_TEXT = re.compile(r"[^\W\d]{1,4}\.?(?:\s*(?:/|·|\\cdot|\$\^\{?-?\d\}?\$|[²³])\s*(?:[^\W\d]{1,4}\.?)?)+")
+_REMARK = re.compile(r"\([A-Za-z]+(?: [A-Za-z]+)+\)")
 _WORD = re.compile(r"[^\W\d_][^\W_]*(?:-[^\W\d_]{2,})*")
 
 
@@ -169,6 +170,8 @@ class _Lexer:
             self._emit("word", bare[1:], at, end)
         elif _WORD.fullmatch(bare.rstrip(".")) and bare.isascii():
             self._emit("word", bare.rstrip("."), at, end)
+        elif _REMARK.fullmatch(bare):
+            self._emit("text", bare, at, end)
         elif command in known.UPRIGHT or _UNIT_TEXT.fullmatch(bare) or len(bare) < 2 or bare == r"\%":
             count = len(self.tokens)
             self.run(first, last, upright=True, depth=depth + 1)

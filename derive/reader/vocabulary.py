@@ -39,7 +39,8 @@ SYNONYMS = _table(
     r"\vert:| \Vert,\parallel:\| \ast:* \cdotp,\centerdot,\vdot:\cdot \cross:\times \land:\wedge \lor:\vee "
     r"\ldots,\cdots,\dotsb,\dotsc,\dotsm:\dots \intercal:\top \dag:\dagger \textdegree:\degree \slash:/ "
     r"\Rightarrow,\Longrightarrow,\therefore,\leadsto:\implies \Leftrightarrow,\Longleftrightarrow:\iff "
-    r"\coloneqq,\coloneq,\triangleq,\defeq,\eqqcolon:\define \cr,\newline:\\ \stackrel:\overset \_:_ \':'"
+    r"\coloneqq,\coloneq,\triangleq,\defeq,\eqqcolon:\define \cr,\newline:\\ \stackrel:\overset \_:_ \':' "
+    r"\Ket:\ket \Bra:\bra"
 )
 SPACES = frozenset({"\\ ", "\\\n", "\\\t"}) | _names(
     r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace"

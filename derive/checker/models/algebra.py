@@ -1,6 +1,6 @@
 """Arithmetic and known functions on numbers, vectors and matrices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import sympy as sp
 from flint import acb, acb_mat, arb, fmpq
@@ -38,6 +38,17 @@ def shape(value: Value) -> tuple[int, int]:
 
 def entries(value: Value) -> list[Value]:
     return list(value.entries()) if is_matrix(value) else [value]
+
+
+def entry(matrix: Value, place: Sequence[int]) -> Value:
+    """Indices count from 1."""
+    rows, columns = shape(matrix)
+    if not is_matrix(matrix) or (len(place) == 1) != (1 in (rows, columns)):
+        raise Unsupported("the indices do not fit the shape of the matrix")
+    counts = (rows * columns,) if len(place) == 1 else (rows, columns)
+    if not all(0 < index <= count for index, count in zip(place, counts, strict=True)):
+        raise Undefined("an index is out of range")
+    return entries(matrix)[place[0] - 1] if len(place) == 1 else matrix[place[0] - 1, place[1] - 1]
 
 
 def add(a: Value, b: Value) -> Value:

@@ -11,7 +11,7 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, fmpq
 
-from derive.checker.models import algebra, analysis, operators, sampling
+from derive.checker.models import algebra, analysis, fields, operators, sampling
 from derive.checker.models.setting import INDEX_LETTERS, Definition, Effort, Exhausted, Setting, Size
 from derive.checker.values import (
     NoValue,
@@ -223,6 +223,8 @@ class Model:
         key = (*self.key(term), *salt)
         record = record and not salt
         if term.text not in self.setting.shapes or term.kind != "sym":
+            if len(key) == 3 and key[0] in self.setting.shapes and type(key[1]) is type(key[2]) is int:
+                return algebra.entry(self.value(Term("sym", key[0])), key[1:])
             return self._entry(key, term.text, record)
         rows, columns = map(self.size, self.setting.shapes[term.text])
         if term.stem in ("I", "Ibold", "1", "0"):
@@ -235,9 +237,10 @@ class Model:
         if columns == 1:
             return acb_mat(rows, 1, [self._entry((*key, r + 1), term.text, False) for r in range(rows)])
         matrix = acb_mat(rows, columns)
+        symmetric = self.setting.symmetric and rows == columns and term.text not in self.setting.imaginary
         for r in range(rows):
             for c in range(columns):
-                cell = sorted((r, c)) if self.setting.symmetric and rows == columns else (r, c)
+                cell = sorted((r, c)) if symmetric else (r, c)
                 entry = self._entry((*key, cell[0] + 1, cell[1] + 1), term.text, False)
                 # A heavy diagonal keeps determinants and quadratic forms positive.
                 matrix[r, c] = entry + 3 if r == c else entry / (entry * entry + 2)
@@ -257,9 +260,15 @@ class Model:
             if stem in setting.random:
                 key, record = (*key, operators.outcome(self, key)), False
             if variables := setting.varying.get(name):
-                return 3 * sampling.unknown_function(key, [self.value(v) for v in variables], self.seed)
+                point = [self.value(variable) for variable in variables]
+                value = 3 * sampling.unknown_function(key, point, self.seed)
+                if name in setting.imaginary:
+                    value += acb(0, 1) * sampling.unknown_function((key, "imaginary"), point, self.seed)
+                return value
             sample = sampling.small_whole if setting.small_whole else sampling.number
             value = sample(key, self.seed, signed=name in setting.signed)
+            if name in setting.imaginary:
+                value = acb(value, sample((key, "imaginary"), self.seed, signed=True))
         if record:
             self.drawn[key] = value
         return value if whole else acb(value)
@@ -353,6 +362,10 @@ def _opaque(model: Model, term: Term) -> Value:
     return sampling.unknown_function(term.text, [model.value(symbol) for symbol in term.args], model.seed)
 
 
+def _indexed(model: Model, term: Term) -> Value:
+    return algebra.entry(model.value(term.args[0]), [algebra.whole(model.value(k)) for k in term.args[1:]])
+
+
 def _cases(model: Model, term: Term) -> Value:
     for value, condition in zip(term.args[::2], term.args[1::2], strict=True):
         if condition == NONE or model.holds(condition):
@@ -380,6 +393,8 @@ _RULES: dict[str, Callable[[Model, Term], Value]] = {
     "cases": _cases,
     "about": _rounded,
     "matrix": lambda model, term: algebra.blocks([list(map(model.value, row.args)) for row in term.args]),
+    "entry": _indexed,
+    "nabla": fields.nabla,
     "diff": operators.derivative,
     "int": operators.integral,
     "sum": operators.repeated,

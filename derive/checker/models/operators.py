@@ -16,13 +16,18 @@ _OUTCOMES = 3
 _ORDER = 7  # a prime; the plane over its field holds that many pairwise independent variables
 _NODES = 2
 _LONGEST_SUM = 5000
-_INFINITY = Term("const", "inf")
+_INFINITY, _HUGE = Term("const", "inf"), Term("num", "1" + "0" * 100)
 
 
 def end(model: "Model", term: Term) -> analysis.Bound:
     if term == _INFINITY:
         return float("inf")
-    return -float("inf") if term.kind == "neg" and term.args[0] == _INFINITY else model.value(term)
+    if term.kind in ("neg", "add", "mul", "div") and _INFINITY in term.walk():
+        far = ball(_number(model.value(term.rewrite({_INFINITY: _HUGE}.get)))).real
+        if not abs(far) > 1e50 or sum(part == _INFINITY for part in term.walk()) > 1:
+            raise Unsupported("infinity has no value to compare")
+        return float("inf") if far > 0 else -float("inf")
+    return model.value(term)
 
 
 def _number(value: Value) -> Value:

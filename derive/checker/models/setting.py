@@ -27,6 +27,7 @@ class Setting:
     definitions: tuple[Definition, ...] = ()
     conditions: tuple[Term, ...] = ()  # inequalities that every sample must meet
     signed: frozenset[str] = frozenset()
+    imaginary: frozenset[str] = frozenset()  # these have an imaginary part
     integers: Mapping[str, range] = field(default_factory=dict)
     data: frozenset[str] = frozenset()  # stems that are summed over, so that x_n is the last of them
     shapes: Mapping[str, tuple[Size, Size]] = field(default_factory=dict)

@@ -118,6 +118,8 @@ class Trial:
         failures = [sample for sample in samples if not sample.agrees]
         if not samples:
             return Verdict(Status.UNDECIDED, self.obstacle)
+        if not failures and len(samples) < 2 and samples[0].model.drawn:
+            return Verdict(Status.UNDECIDED, "the sides are both defined at only one sampled point")
         if not failures:
             digits = 30 if samples[0].model.estimated else 100
             where = f" at {len(samples)} points" if len(samples) > 1 else ""
@@ -240,4 +242,11 @@ def _point(used: Model, left: Term, right: Term) -> dict[sp.Basic, sp.Basic]:
     model = Model(used.setting, used.seed, Effort(10**6), used.digits)
     with precision(BITS):
         model.value(left), model.value(right)
-    return {sp.Symbol(_name(key)): to_sympy(value) for key, value in model.drawn.items()}
+    return {sp.Symbol(_name(key)): _exact(value) for key, value in model.drawn.items()}
+
+
+def _exact(value: Value) -> sp.Basic:
+    if type(value) is not acb:
+        return to_sympy(value)
+    real, imaginary = (sp.Rational(f"{float(part.mid()):.2f}") for part in (value.real, value.imag))
+    return real + sp.I * imaginary

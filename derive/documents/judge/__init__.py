@@ -9,6 +9,7 @@ from derive.documents.judge.chains import Chain, decimal_mark, is_claim, read_ch
 from derive.documents.judge.context import Context, Gatherer
 from derive.documents.judge.decide import decide_chain
 from derive.documents.judge.link import Outcome
+from derive.documents.judge.worded import worded_chains
 from derive.documents.model import Finding, Formula
 
 __all__ = ["judge_document"]
@@ -32,7 +33,8 @@ def judge_document(
     """One finding for each link, in reading order. The result does not depend on `workers`."""
     names = frozenset(name.lstrip("\\") for name in functions)
     chains, broken = read_chains(formulas, decimal or decimal_mark(formulas), names)
-    tasks = list(Gatherer(chains, formulas))
+    tasks = [(chain, Context()) for chain in worded_chains(chains, formulas)]
+    tasks += Gatherer(chains, formulas)
     batches = [tasks[first : first + _BATCH] for first in range(0, len(tasks), _BATCH)]
     shared = workers > 1 and sum(len(chain.signs) for chain, _ in tasks) >= _WORTH_SHARING
     judged: list[tuple[Chain, int, Outcome]] = []
@@ -40,7 +42,7 @@ def judge_document(
         for (chain, _), outcomes in zip(batch, results, strict=True):
             judged += [(chain, link, outcome) for link, outcome in enumerate(outcomes) if outcome]
         if progress:
-            progress(batch[-1][0].formulas[-1], len(formulas))
+            progress(0 if batch[-1][0].wording else batch[-1][0].formulas[-1], len(formulas))
     if progress:
         progress(len(formulas), len(formulas))
     return _findings(judged, broken, formulas)
@@ -85,13 +87,15 @@ def _findings(
     for chain, link, outcome in judged:
         own, sign, places = index[chain.index, link], chain.signs[link], formulas[chain.formulas[link]].places
         left, right = chain.members[link : link + 2]
+        latex = f"{left.latex} {sign.text} {right.latex}".replace(r"\define", ":=")
+        taken = f'the words "{chain.wording}" say that {latex}; ' * bool(chain.wording)
         findings[own] = Finding(
             places[min(sign.start, len(places) - 1)],
             outcome.status,
-            outcome.message,
+            taken + outcome.message,
             outcome.details,
             chain.formulas[link],
-            f"{left.latex} {sign.text} {right.latex}".replace(r"\define", ":="),
+            latex,
             chain.label,
             outcome.relation,
             outcome.head,

@@ -7,10 +7,12 @@ from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
 from derive.documents.judge.case import Case
+from derive.documents.judge.facts import quantities
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.repairs import latex_of
-from derive.terms import ONE
+from derive.terms import ONE, ZERO
 
+_AT_HAND = 25  # words
 _CARRIED = 0.02  # the error that rounded numbers may carry from one equation into the next
 
 
@@ -76,8 +78,13 @@ def _values_bind(case: Case, trial: Trial) -> bool:
     """Whether a number must be the one that the premises give."""
     if not case.premises:
         return True
+    if case.scene.right == ZERO and not all(case.link.context.is_near(f, _AT_HAND) for f in case.premises):
+        return False  # an equation to solve
     if case.link.is_first:
-        reassigned = case.scene.left.kind == "sym" and all(fact.is_value for fact in case.premises)
+        formula = (case.state.is_closed and bool(quantities(case.scene.right))) or all(
+            fact.is_value for fact in case.premises
+        )
+        reassigned = case.scene.left.kind == "sym" and formula
         if reassigned or case.link.chain.lead.has_numbers or not case.is_step(repairable=False):
             return False
     terms = [*case.sides, *(definition.body for definition in case.state.definitions)]

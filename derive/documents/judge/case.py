@@ -96,11 +96,15 @@ class Case:
         return replace(refutation(self.link, verdict, fix, self.state.facts, note), blames_left=side == 0)
 
 
+def _decimal(value: complex) -> str:
+    return f"{value.real:g}" + f"{value.imag:+g}i" * bool(value.imag)
+
+
 def refutation(
     link: Link, verdict: Verdict, fix: str = "", facts: tuple[Fact, ...] = (), note: str = ""
 ) -> Outcome:
     point = {name: value for name, value in (verdict.counterexample or {}).items() if str(name)[0] != "<"}
-    shown = [f"{name}={float(value):g}" for name, value in point.items()]
+    shown = [f"{name}={_decimal(complex(value))}" for name, value in point.items()]
     where = f"at {', '.join(shown[:_SHOWN])}{', ...' * (len(shown) > _SHOWN)} " if shown else ""
     summary = "the two sides differ" if link.sign.text in ("=", r"\approx") else "the inequality is false"
     refuted = replace(verdict, reason=summary, counterexample=point, repair=Repair(fix) if fix else None)

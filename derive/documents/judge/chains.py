@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from derive.documents.judge.layout import Clause, Sign, split_formula
 from derive.documents.judge.macros import as_symbols, symbol_macros
-from derive.documents.judge.notation import interpret
-from derive.documents.judge.prose import Lead, read_lead
+from derive.documents.judge.notation import PI_AS_SYMBOL, interpret
+from derive.documents.judge.prose import Lead, equates, read_lead, starts_example
 from derive.documents.judge.units import names_unit, upright_units
 from derive.documents.model import Formula
 from derive.errors import ReadError
@@ -17,6 +17,8 @@ from derive.reader.syntax import plain_tokens, read_term
 from derive.reader.tokens import Token
 from derive.reader.vocabulary import RELATIONS
 from derive.terms import Term
+
+MEANS = "means"  # the sign of an equation that is made in words
 
 _STATISTICAL = re.compile(r"\\(?:mathrm|text|operatorname|mathbb)\s*\{?(?:E|Var|Cov)\b|E\s*(?:\\left)?\[")
 # Such indices would be read as powers, and the factors that carry them need not commute.
@@ -64,10 +66,12 @@ class Chain:
     last_formula: int
     words: int  # of prose before it in the document
     statistical: bool = False
+    example: int = 0  # goes up at each example or exercise
     choices: tuple[str, ...] = ()
     unreliable: bool = False  # it is cut short, or its arithmetic is not that of the real numbers
     unit_follows: bool = False  # the prose after it names a unit
     assumptions: tuple[str, ...] = ()
+    wording: str = ""  # the words that it was taken from, if it was not written as an equation
     terms: list[Term] = field(default_factory=list)  # the members that could be read
 
     @property
@@ -87,12 +91,13 @@ class Chain:
     def read(self) -> None:
         readable = [member for member in self.members if member.written]
         written = [member.written for member in readable if member.written]
-        self.terms, self.choices = interpret(written, frozenset(), self.statistical)
+        self.terms, self.choices = interpret(written, self.reading.flipped, self.statistical)
         for member, term in zip(readable, self.terms, strict=True):
             member.term = term
 
     def reread(self, link: int, flipped: frozenset[str]) -> tuple[Term, Term] | None:
         """The sides of one link under another reading."""
+        flipped ^= self.reading.flipped
         reading = replace(self.reading, flipped=flipped)
         try:
             sides = [read_term(member.tokens, reading)[0] for member in self.members[link : link + 2]]
@@ -122,13 +127,14 @@ def read_chains(
     chains: list[Chain] = []
     tokens, broken = _tokenized(formulas)
     macros = symbol_macros(tokens.values())
-    words = 0
+    words = example = 0
     statistical = any(_STATISTICAL.search(formula.latex) for formula in formulas)
     reading = Reading(decimal, functions, in_document=True)
     sentence = ""
     for number, formula in enumerate(formulas):
         sentence = sentence[-600:] + " _ " + formula.before
         words += len(formula.before.split())
+        example += starts_example(formula.before)
         clauses = split_formula(as_symbols(tokens.get(number, []), macros), decimal)
         lead = read_lead(sentence, formula.before, formula.after) if clauses else Lead()
         cut = bool(chains and clauses) and _runs_on(chains[-1], clauses[0], formula, number)
@@ -138,6 +144,9 @@ def read_chains(
             members = [Member(formula.latex, side) for side in upright_units(clause.members)]
             if clause is clauses[0] and _can_continue(chains, clause, number, lead):
                 chains[-1].extend(members, clause.signs, number)
+                continue
+            if len(clauses) == 1 and _is_equated(chains, clause, formulas, number):
+                chains[-1].extend([Member("", []), *members], [Sign(MEANS, 0)], number)
                 continue
             chain = Chain(
                 len(chains),
@@ -153,6 +162,7 @@ def read_chains(
                 number,
                 words,
                 statistical,
+                example,
                 unreliable=(cut and clause is clauses[0]) or _is_modular(formula),
                 unit_follows=clause.qualified or names_unit(formula.after),
                 assumptions=formula.assumptions,
@@ -214,6 +224,12 @@ def _can_continue(chains: list[Chain], clause: Clause, number: int, lead: Lead) 
     return lead.length < 3 if not clause.members[0] else not chains[-1].members[-1].tokens and not lead.length
 
 
+def _is_equated(chains: list[Chain], clause: Clause, formulas: Sequence[Formula], number: int) -> bool:
+    if not chains or clause.signs or chains[-1].signs or chains[-1].formulas != [number - 1]:
+        return False
+    return equates(formulas[number - 1].before, formulas[number].before, formulas[number].after)
+
+
 def _read_members(chains: list[Chain]) -> None:
     """A name that is plainly a function somewhere in a section is one throughout it."""
     applied: dict[int, set[str]] = defaultdict(set)
@@ -226,7 +242,10 @@ def _read_members(chains: list[Chain]) -> None:
             variables = {part.args[1].text for part in _parts(member) if part.kind == "int"}
             if variables:
                 chain.reading = replace(chain.reading, variables=chain.reading.variables | variables)
+    redefined = {chain.section for chain in chains if _gives_pi_a_value(chain)}
     for chain in chains:
+        if chain.section in redefined:
+            chain.reading = replace(chain.reading, flipped=frozenset({PI_AS_SYMBOL}))
         called = {
             choice[5:] for member in chain.members for choice in member.choices if choice[:5] == "call "
         }
@@ -239,6 +258,20 @@ def _read_members(chains: list[Chain]) -> None:
             ):
                 member.read(chain.reading)
         chain.read()
+
+
+def _gives_pi_a_value(chain: Chain) -> bool:
+    """Such as a probability or a rate of inflation has: one that is plainly not 3.14."""
+    head, last = chain.members[0].written, chain.members[-1].written
+    if not (head and last and chain.signs and head.text == "pi" and is_claim(chain.signs[0])):
+        return False
+    if chain.signs[0].text not in ("=", r"\approx", r"\define") or last.has(
+        "sum", "prod", "int", "lim", "call"
+    ):
+        return False
+    numbers = [float(part.text) for part in last.walk() if part.kind == "num"]
+    near = [numbers[0], *(numbers[0] / below for below in numbers[1:2] if below)] if numbers else []
+    return last.has("sym") or not any(2.9 < value < 3.4 for value in near)
 
 
 def _parts(member: Member) -> Iterator[Term]:

@@ -29,11 +29,11 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     uncited = [(fact, way) for fact, way in pairs if not fact.note and fact.chain not in scene.context.cited]
     if not uncited:
         return False
-    remote = any(_is_restriction(fact, way) and not _is_at_hand(scene, fact) for fact, way in uncited)
+    remote = any(is_restriction(fact, way) and not _is_at_hand(scene, fact) for fact, way in uncited)
     trial = scene.trials(state.definitions)[0]
     if remote and _pins_shared_symbol(scene, state, trial):
         return True
-    narrowed = any(_is_restriction(fact, way) or _is_shared(scene, way.pattern) for fact, way in uncited)
+    narrowed = any(is_restriction(fact, way) or _is_shared(scene, way.pattern) for fact, way in uncited)
     if narrowed and not solved and _both_vanish(scene, trial):
         return True
     hidden = _hidden_edits(scene, trial)
@@ -42,11 +42,13 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     cited = {fact for fact in state.facts if fact.chain in scene.context.cited}
     rivals = [s for s in others if len(s.unmatched) <= len(state.unmatched) and cited <= set(s.facts)]
     return any(
-        _holds(scene.trials(rival.definitions)[0], *sides) for rival in rivals[:_MOST_RIVALS] for sides in hidden
+        holds_tellingly(scene.trials(rival.definitions)[0], *sides)
+        for rival in rivals[:_MOST_RIVALS]
+        for sides in hidden
     )
 
 
-def _is_restriction(fact: Fact, definition: Definition) -> bool:
+def is_restriction(fact: Fact, definition: Definition) -> bool:
     """It narrows the values of symbols, rather than naming a formula."""
     return definition.implicit or len(fact.names) == 1 or definition.body.kind == "sym"
 
@@ -66,7 +68,8 @@ def _both_vanish(scene: Scene, trial: Trial) -> bool:
     return bool(bound and general and bound.left.abs_upper() < 1e-25 * general.left.abs_lower())
 
 
-def _holds(trial: Trial, left: Term, right: Term) -> bool:
+def holds_tellingly(trial: Trial, left: Term, right: Term) -> bool:
+    """Two sides that both vanish agree for no good reason."""
     sample = trial.first(left, right, tries=3)
     return bool(sample and sample.agrees and not sample.left.contains(0) and trial.holds(left, right))
 

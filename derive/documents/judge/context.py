@@ -7,18 +7,19 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from derive.checker.models.setting import Size
-from derive.documents.judge.chains import Chain, is_claim
+from derive.documents.judge.chains import MEANS, Chain, is_claim
 from derive.documents.judge.facts import Fact, name_of, nameable_parts
 from derive.documents.judge.layout import split_formula
 from derive.documents.judge.prose import Goals, kind_named
 from derive.documents.model import Formula
 from derive.errors import ReadError
 from derive.reader.syntax import plain_tokens, read_term
-from derive.terms import Term, node
+from derive.terms import ONE, Term, node
 
 _RECENT = 40  # chains
 _AHEAD = 6
 _NEAR = 8
+_MEMORY = 3000  # words for which a letter stays the vector or matrix that the text has called it
 _ORDER = ("<", ">", r"\le", r"\ge")
 _SIZE = re.compile(r"\s*(\w)\s*\\times\s*(\w)\s*")
 _SPACE = re.compile(r"\\mathbb\s*\{?[RC]\}?\s*\^\s*\{?\s*(\w)\s*(?:\\times\s*(\w))?")
@@ -28,23 +29,23 @@ _WHOLE = re.compile(r"\\mathbb\s*\{?[ZN]")
 
 @dataclass
 class Context:
-    facts: list[Fact]  # the most relevant first
-    cited: set[int]  # chains that the text refers to
-    goals: set[int]  # chains that state what is being proved
-    ahead: list[Fact]  # definitions that follow, as in "where"
-    explaining: set[int]  # those of their chains that such a word brings in
-    previous: list[Fact]  # of the equation before
-    following: list[Fact]  # of the equation after
-    following_is_step: bool
-    assumed: list[Term]  # by the author's comments
-    conditions: list[Term]  # inequalities in the text nearby
-    whole: set[str]
-    random: set[str]
-    independence: bool  # the text has spoken of it
-    kinds: dict[str, str]
-    sizes: dict[str, tuple[Size, Size]]
+    facts: list[Fact] = field(default_factory=list)  # the most relevant first
+    cited: set[int] = field(default_factory=set)  # chains that the text refers to
+    goals: set[int] = field(default_factory=set)  # chains that state what is being proved
+    ahead: list[Fact] = field(default_factory=list)  # definitions that follow, as in "where"
+    explaining: set[int] = field(default_factory=set)  # those of their chains that such a word brings in
+    previous: list[Fact] = field(default_factory=list)  # of the equation before
+    following: list[Fact] = field(default_factory=list)  # of the equation after
+    following_is_step: bool = False
+    assumed: list[Term] = field(default_factory=list)  # by the author's comments
+    conditions: list[Term] = field(default_factory=list)  # inequalities in the text nearby
+    whole: set[str] = field(default_factory=set)
+    random: set[str] = field(default_factory=set)
+    independence: bool = False  # the text has spoken of it
+    kinds: dict[str, str] = field(default_factory=dict)
+    sizes: dict[str, tuple[Size, Size]] = field(default_factory=dict)
     lines: dict[int, int] = field(default_factory=dict)  # of each chain that a fact comes from
-    # How many words of prose part each of those chains from this one; a heading counts as very many.
+    # The words between each of those chains and this one; a heading or a new example counts as very many.
     distances: dict[int, int] = field(default_factory=dict)
 
     def is_near(self, fact: Fact, words: int) -> bool:
@@ -55,7 +56,9 @@ def facts_of(chain: Chain) -> list[Fact]:
     """The head equals the last member and the first; a member that is a name equals its neighbour."""
     if chain.lead.denies or chain.unreliable:
         return []
-    count = next((k for k, s in enumerate(chain.signs) if s.text not in ("=", r"\define", r"\equiv")), None)
+    count = next(
+        (k for k, s in enumerate(chain.signs) if s.text not in ("=", r"\define", r"\equiv", MEANS)), None
+    )
     if count is not None and chain.signs[count].text == r"\approx" and len(chain.signs) == count + 1:
         last = chain.members[-1].term
         count += last is not None and not nameable_parts(last)
@@ -103,6 +106,8 @@ class Gatherer:
         for chain in self.related:
             self.by_label[chain.label or ""].append(chain)
         self.defining: dict[str, list[Fact]] = defaultdict(list)
+        self.shares: list[Fact] = []  # such as p + q = 1, which texts rely on long after
+        self.declared: dict[str, int] = {}  # at how many words each vector or matrix was
         self.kinds: dict[str, str] = {}
         self.sizes: dict[str, tuple[Size, Size]] = {}
         self.random: set[str] = set()
@@ -124,6 +129,7 @@ class Gatherer:
             if chain.signs:
                 position += 1
                 for fact in reversed(self.facts[chain.index]):
+                    self.shares = [fact, *self.shares[:_NEAR]] if _is_share(fact) else self.shares
                     for definition in fact.definitions:
                         self.defining[_topic(definition.pattern)].append(fact)
 
@@ -146,10 +152,12 @@ class Gatherer:
             size := _SPACE.match(space) or (size if not re.search(r"[,.;]|\band\b", before) else None)
         ) and size[1]:
             rows, columns = (int(x) if x.isdigit() else x for x in (size[1], size[2] or "1"))
-            if rows != 1 and chain.opener in ("formula", "list"):
+            if rows != 1 and chain.opener in ("formula", "list") and first.text not in (rows, columns):
+                self.declared[first.text] = chain.words
                 self.sizes[first.text] = rows, columns
                 self.kinds[first.text] = "c" if columns == 1 else "m"
         elif chain.inline and chain.opener == "formula" and (kind := kind_named(before)):
+            self.declared[first.text] = chain.words
             self.kinds[first.text] = "c" if kind == "vector" else "m"
 
     def _context(self, chain: Chain, position: int) -> Context:
@@ -172,6 +180,7 @@ class Gatherer:
         following = later[0] if later else None
         names = {part.text for fact in facts for t in (fact.left, fact.right) for part in t.walk()}
         names |= {part.text for term in chain.terms for part in term.walk()}
+        declared = sorted(name for name in names if chain.words - self.declared.get(name, -_MEMORY) < _MEMORY)
         assumed = _assumed(chain)
         sources = {fact.chain for fact in [*facts, *ahead]} | {c.index for c in [chain, *later]}
         return Context(
@@ -193,8 +202,8 @@ class Gatherer:
             (self.whole & names) | {term.text for term in assumed if term.kind == "sym"},
             set(self.random) if len(self.random) < 200 else set(),
             self.independence,
-            {name: kind for name in names if (kind := self.kinds.get(name))},
-            {name: self.sizes[name] for name in sorted(names) if name in self.sizes},
+            {name: self.kinds[name] for name in declared},
+            {name: self.sizes[name] for name in declared if name in self.sizes},
             {index: self._line(self.chains[index]) for index in sources},
             {index: _distance(self.chains[index], chain) for index in sources},
         )
@@ -207,7 +216,7 @@ class Gatherer:
         """Values named in the prose between two displays do not part them."""
         facts = self.facts[other.index]
         aside = other.inline and not chain.inline and facts and facts[0].left.kind == "sym"
-        return other.section == chain.section and not aside
+        return other.section == chain.section and other.example == chain.example and not aside
 
     def _distant(self, chain: Chain) -> list[Fact]:
         """The latest definitions of what the chain mentions, and of what those mention."""
@@ -218,11 +227,28 @@ class Gatherer:
             latest = [fact for topic in topics for fact in self.defining.get(topic, [])[-1:]][:12]
             found += latest
             terms = [fact.right for fact in latest]
-        return found
+        stems = {part.stem for term in chain.terms for part in term.walk() if part.kind == "sym"}
+        return found + [fact for fact in self.shares if fact.names <= stems][:1]
+
+
+def _is_share(fact: Fact) -> bool:
+    """Two symbols that add up to 1."""
+    terms = [
+        part for side in (fact.left, fact.right) for part in (side.args if side.kind == "add" else [side])
+    ]
+    return (
+        len(terms) == 3
+        and ONE in terms
+        and len(fact.names) == 2
+        and all(
+            part.kind in ("sym", "num") or (part.kind == "neg" and part.args[0].kind == "sym")
+            for part in terms
+        )
+    )
 
 
 def _distance(a: Chain, b: Chain) -> int:
-    return abs(a.words - b.words) + 1000 * (a.section != b.section)
+    return abs(a.words - b.words) + 1000 * (a.section != b.section or a.example != b.example)
 
 
 def _topic(term: Term) -> str:

@@ -13,8 +13,9 @@ from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
 from derive.documents.judge.facts import Fact, is_unknown, name_of, nameable_parts, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
+from derive.documents.judge.near_miss import near_miss
 from derive.documents.judge.notation import slope, slope_variables
-from derive.documents.judge.premises import extended, no_premises
+from derive.documents.judge.premises import Premises, extended, no_premises
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
 from derive.documents.judge.shapes import has_matrices, infer_shapes
@@ -29,6 +30,7 @@ _STATES = 30
 _SENTENCE = 10  # words
 _EQUALS = ("=", r"\equiv", r"\approx")
 _FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, RecursionError)
+_INFINITY = Term("const", "inf")
 _ECHO = Outcome("undecided", "its left side has the slip reported just before; correct that first")
 
 
@@ -126,6 +128,8 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
     scenes = list(_scenes(link, left, right, shapes, effort))
     if link.sign.text not in _EQUALS:
         return loose.inequality(link, scenes[0])
+    if right in (_INFINITY, node("neg", _INFINITY)) and (unbounded := loose.infinite(link, scenes[0])):
+        return unbounded
     start = no_premises(scenes[0])
     for thorough in (False, True):
         for scene in scenes[: 3 if thorough else None]:
@@ -138,7 +142,10 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
                 return outcome_of(exact.strengthened(verdict, scene, start), link, start.facts)
     if link.is_first and (repeated := _repeated(link, left, right)):
         return repeated
-    scenes = [scene for scene in scenes if not (scene.proviso and link.is_first)]
+    return _under_premises(link, [scene for scene in scenes if not (scene.proviso and link.is_first)], effort)
+
+
+def _under_premises(link: Link, scenes: list[Scene], effort: Effort) -> Outcome:
     chain = link.chain
     aside = chain.inline and chain.opener != "arrow" and not chain.lead.concludes and link.is_first
     searches = [
@@ -148,16 +155,24 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
         for search in searches:
             if found := search.run(_budget(link, search) // (1 if search is searches[0] else 3)):
                 state, verdict = found
+                if link.is_first and _only_restates(search.scene, state):
+                    return Outcome("stated", f"repeats {link.cite(state.facts)}")
                 return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
     effort.left = _EFFORT
     return _last_resort(link, searches[0])
+
+
+def _only_restates(scene: Scene, state: Premises) -> bool:
+    """A definition of a customary notation is not proved by the custom."""
+    defined = scene.left.args[0] if scene.left.kind == "pow" else scene.left
+    return defined.kind == "sym" and all(fact.note and fact.right.has("sum") for fact in state.facts)
 
 
 def _last_resort(link: Link, search: Search) -> Outcome:
     """A link that holds under no premises that were found may be an approximation, or a slip."""
     if link.sign.text == r"\approx":
         return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
-    if slip := find_slip(link, search):
+    if slip := find_slip(link, search) or near_miss(link, search):
         return _at_a_named_point(link, search.scene) or slip
     return _unsettled(link, _obstacle(search.scene))
 
@@ -217,7 +232,11 @@ def _usable_facts(link: Link, scene: Scene) -> list[Fact]:
     if head and head not in sides and head in nameable_parts(scene.right).values():
         own = [Fact(head, scene.left, chain.index, link.position - 1)]
     shared = quantities(scene.left) & quantities(scene.right)  # what is said of these later is another case
-    return own + facts + [f for f in context.ahead if name_of(f.left) not in shared or f.chain in context.explaining]
+    return (
+        own
+        + facts
+        + [f for f in context.ahead if name_of(f.left) not in shared or f.chain in context.explaining]
+    )
 
 
 def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: Effort) -> Iterator[Scene]:
@@ -241,10 +260,13 @@ def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: E
         ]
         integrated = any(side.has("int") for side in sides)
         yield from slopes if integrated else ()
-        yield (scene := Scene(*sides, link.context, shapes[0], effort))
-        if len(shapes) > 1 and not number:
-            fits = scene.trials(())[0].first(*sides, tries=2) is not None
-            yield Scene(*sides, link.context, shapes[1], effort, ", if the symbols commute" * fits)
+        scene = Scene(*sides, link.context, shapes[0], effort)
+        if len(shapes) == 1 or number:
+            yield scene
+        elif scene.trials(())[0].first(*sides, tries=2) is not None:
+            yield from (scene, Scene(*sides, link.context, shapes[1], effort, ", if the symbols commute"))
+        else:
+            yield from (Scene(*sides, link.context, shapes[1], effort), scene)
         yield from () if integrated else slopes
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import sympy as sp
 
 from derive.checker.consequence import follows
-from derive.checker.identity import prove
+from derive.checker.identity import prove, verify
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.facts import is_formal, is_unknown, quantities
 from derive.documents.judge.link import Link, Outcome
@@ -20,6 +20,7 @@ from derive.terms import BINDERS, Term, node
 _SECONDS = 5.0  # the prover bounds its work by size; this is a last resort
 _LARGEST = 600  # parts
 _MANY_VALUED = {"log", "sqrt", "root", "abs", "asin", "acos", "gamma", "factorial", "binomial", "beta"}
+_CONJUGATES = ("conjugate", "adjoint")  # the prover would take their operands to be real
 _POSITIVE = ", for positive values of the symbols"
 
 
@@ -35,7 +36,7 @@ def strengthened(verdict: Verdict, scene: Scene, state: Premises) -> Verdict:
     if (
         sides
         and len(parts) < _LARGEST
-        and not any(part.text in scene.shapes or is_unit(part) for part in parts)
+        and not any(part.text in {*scene.shapes, *_CONJUGATES} or is_unit(part) for part in parts)
     ):
         with suppress(DeriveError):
             relation = to_sympy(
@@ -111,6 +112,19 @@ def proved_inequality(relation: Term, scene: Scene) -> Verdict | None:
         verdict = follows(to_sympy(_abstracted(relation), real), premises, timeout=_SECONDS)
         if verdict.status in (Status.PROVED, Status.CONFIRMED):
             return verdict
+    return None
+
+
+def infinite_limit(scene: Scene) -> Verdict | None:
+    if not scene.is_plain or scene.units or not scene.left.has("lim") or len(scene.parts) > 80:
+        return None
+    with suppress(DeriveError):
+        variables = {part.args[1].text for part in scene.parts if part.kind == "lim"}
+        left, right = (to_sympy(side) for side in (scene.left, scene.right))
+        positive = {s: sp.Symbol(s.name, positive=True) for s in left.free_symbols if s.name not in variables}
+        verdict = verify(left.xreplace(positive), right, timeout=_SECONDS)
+        reason = "the values grow without bound towards the limit" + _POSITIVE * bool(positive)
+        return replace(verdict, reason=reason) if verdict.status is Status.CONFIRMED else verdict
     return None
 
 

@@ -1,7 +1,5 @@
 """What a document has said so far, and the ways in which one equation can be used."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -10,9 +8,7 @@ from derive.documents.judge.units import is_unit
 from derive.terms import BINDERS, NONE, ONE, TWO, Term, node
 
 _NOT_GENERAL = {"p", "P", "Pr", "Pbb"}  # p(x) and p(y) are different functions
-_COMPOUND = {"apply", "opaque", "diff", "sum", "prod", "int", "lim"}
-_DOTTED = re.compile(r"(.+?)(d{1,3})ot(bold|vec)?")
-_PRIMED = re.compile(r"(y)((?:prime)+)")
+_COMPOUND = {"apply", "opaque", "diff", "sum", "prod", "int", "lim", "nabla", "entry"}
 TIME = Term("sym", "t")
 
 
@@ -162,43 +158,6 @@ def _degree(term: Term, unknown: Term) -> int:
     if term.kind == "mul":
         return sum(degrees)
     return degrees[0] + 2 * degrees[1] if term.kind == "div" else 3 * max(degrees)
-
-
-def implied_facts(terms: list[Term]) -> Iterator[Fact]:
-    """What notation says by itself: a bar is a mean, a dot or a prime is a derivative."""
-    parts = list(dict.fromkeys(part for term in terms for part in term.walk()))
-    means: dict[tuple[str, tuple[Term, ...]], list[Term]] = {}
-    for part in parts:
-        if part.kind == "sym" and part.stem.endswith("bar"):  # a dot stands for the index that is averaged
-            means.setdefault((part.stem, tuple(i for i in part.args if i.kind != "mark")), []).append(part)
-    for part in parts:
-        if part.kind in ("sum", "prod") and part.args[2] == ONE:
-            index, count = part.args[1], part.args[3]
-            for datum in (inner for inner in part.args[0].walk() if inner.kind == "sym"):
-                kept = tuple(other for other in datum.args if other != index)
-                for mean in means.get((f"{datum.stem}bar", kept), []) if index in datum.args else []:
-                    total = node("sum", datum, index, ONE, count)
-                    yield Fact(mean, node("div", total, count), note=f"the bar as the mean of {datum.text}")
-        elif part.kind == "apply" and len(part.args) == 2 and "'" in part.args[0].text[1:]:
-            yield _prime(part.args[0])
-        elif part.kind == "sym" and (found := _DOTTED.fullmatch(part.stem) or _PRIMED.fullmatch(part.stem)):
-            yield _rate(part, found)
-
-
-def _prime(head: Term) -> Fact:
-    point, plain = Term("sym", "xi'"), Term("sym", head.text.replace("'", ""), head.args)
-    order = Term("num", str(head.text.count("'")))
-    slope = node("diff", node("apply", plain, point), point, order)
-    return Fact(node("apply", head, point), slope, note="the prime as a derivative")
-
-
-def _rate(symbol: Term, found: re.Match[str]) -> Fact:
-    dotted = found.re is _DOTTED
-    stem = found[1] + ((found[3] or "") if dotted else "")
-    plain = Term("sym", stem + symbol.text[len(symbol.stem) :], symbol.args)
-    order = Term("num", str(len(found[2]) if dotted else found[2].count("prime")))
-    slope = node("diff", plain, TIME if dotted else Term("sym", "x"), order)
-    return Fact(symbol, slope, note=f"the {'dot' if dotted else 'prime'} as a derivative")
 
 
 def is_formal(term: Term) -> bool:

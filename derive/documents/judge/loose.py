@@ -1,5 +1,6 @@
 """Links that do not claim equality: inequalities, approximations and truncated series."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 from derive.checker.models.trial import Trial
@@ -34,6 +35,21 @@ def inequality(link: Link, scene: Scene) -> Outcome:
     if link.is_first or simple:
         return Outcome("stated", "a condition")
     return Outcome("undecided", "the inequality was not proved; it may rest on conditions in the text")
+
+
+def infinite(link: Link, scene: Scene) -> Outcome | None:
+    """A limit that is said to be infinite."""
+    verdict = exact.infinite_limit(scene)
+    if verdict is None or verdict.status is Status.UNDECIDED:
+        return None
+    if verdict.status is not Status.REFUTED:
+        return outcome_of(verdict, link)
+    closed = not quantities(scene.left) and not link.chain.unreliable
+    return (
+        refutation(link, replace(verdict, reason="the limit is finite, or has the other sign"))
+        if closed
+        else None
+    )
 
 
 def without_remainder(term: Term) -> Term:
@@ -82,7 +98,7 @@ def _wrong_coefficient(link: Link, trial: Trial, left: Term, kept: Term, variabl
         share = trial.ratio(
             node("at", node("div", error, term), variable, NONE, _TINY), Term("num", "1"), 720
         )
-        if not share:
+        if not share or (share == -1 and len(kept.args) == 2):  # t + 1 may well be about t
             continue
         scaled = node(
             "mul", Term("num", str(1 + share).lstrip("-")), node("neg", term) if share < -1 else term

@@ -6,6 +6,8 @@ from derive.documents.judge.units import has_quantity, mark_units
 from derive.reader.syntax import customary_constants, with_constants
 from derive.terms import BINDERS, NONE, ONE, Term, node
 
+PI_AS_SYMBOL = "pi as a symbol"
+
 _MEANS = {"E", "Ebb", "Ebold"}
 _VARIANCES = {"Var", "var", "Vbb", "Cov", "cov"}
 _TRIGONOMETRIC = {"sin", "cos", "tan", "cot"}
@@ -38,11 +40,15 @@ def interpret(
         part.kind == "call" and part.text.removeprefix("a") in _TRIGONOMETRIC for part in parts
     ):
         choices.append("degrees")
+    if PI_AS_SYMBOL in flipped and any(part.text == "pi" for part in parts):
+        choices.append(PI_AS_SYMBOL)
     measured = any(map(has_quantity, terms))
 
     def change(part: Term) -> Term | None:
         if part.kind == "sym" and part.text in ("0bold", "0vec"):
             return Term("num", "0", (), part.start, part.end)
+        if part.kind == "const" and part.text == "pi" and PI_AS_SYMBOL in flipped:
+            return Term("sym", "pi", (), part.start, part.end)
         if part.kind == "prime":
             return _derivative(part.with_args([part.args[0].rewrite(change)]))
         if part.kind == "apply" and (moment := _moment(part, statistical)):

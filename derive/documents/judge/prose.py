@@ -45,6 +45,17 @@ _STATES = re.compile(
     r"|\\begin\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}"
 )
 _PROVES = re.compile(r"\bProof\b|\\begin\{proof\}|\\end\{(?:theorem|thm|lemma|prop\w*|cor\w*|claim)\}")
+_NEW_EXAMPLE = re.compile(
+    r"\\(?:begin\{)?(?:example|exercise|problem|question)\b"
+    r"|^[\s*_#]*(?:Example|Exercise|Problem|Przykład|Zadanie|Beispiel|Aufgabe|Exemple)\b",
+    re.M,
+)
+# The words before two formulas and between them, where the one stands for the other.
+_STANDS_FOR = (
+    (_words("replac* writ* express*"), ("with", "by", "as")),
+    (_words("substitut* writ*"), ("for",)),
+    (_words("where here let"), ("is", "equals", "denotes", "denote", "stands for", "be")),
+)
 _SHOW_THAT = re.compile(r"\b(?:show|prove|verify|derive)\s+that\W*$", re.I)
 _CITED = re.compile(r"\\(?:eq|c|C|auto)?ref\{([^}]*)\}")
 _MARKUP = re.compile(r"\]\([^)]*\)|\\(?:eq|c|C|auto)?ref\{[^}]*\}|\\(?:label|cite\w*)\{[^}]*\}|<[^>]*>")
@@ -92,6 +103,19 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
         cites=tuple(label.strip() for labels in _CITED.findall(own[-_REACH:]) for label in labels.split(",")),
         length=len(re.findall(r"\w{2,}", own_plain)),
     )
+
+
+def starts_example(prose: str) -> bool:
+    return bool(_NEW_EXAMPLE.search(prose))
+
+
+def equates(before: str, between: str, after: str) -> bool:
+    """Whether words make an equation of two formulas, as "replacing A with B" does."""
+    last = "".join(re.findall(r"\w+", before[-40:])[-1:])
+    ends = (
+        not after.strip() or after.lstrip()[0] in ".,;:)" or after.split()[0] in ("and", "gives", "we", "in")
+    )
+    return ends and any(verb.fullmatch(last) and between.strip() in links for verb, links in _STANDS_FOR)
 
 
 class Goals:

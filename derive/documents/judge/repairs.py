@@ -54,6 +54,7 @@ def _sites(term: Term, parent: Term | None, rebuild: Rebuild, in_unknown: bool) 
         yield _Site(term, parent, rebuild, in_unknown)
     for k, child in enumerate(term.args if term.kind not in ("sym", "opaque") else ()):
         fixed = (term.kind == "apply" and k == 0) or (term.kind in (*BINDERS, "diff") and k == 1)
+        fixed = fixed or (term.kind == "entry" and k > 0)
         variance = term.text == "cov" and term.args[0] == term.args[1]
         if fixed or (k > 0 and (term.text == "slope" or variance)) or (term.kind == "cases" and k % 2):
             continue

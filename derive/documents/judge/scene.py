@@ -4,17 +4,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
 
+from derive.checker.models.fields import AXES
 from derive.checker.models.setting import INDEX_LETTERS, Definition, Effort, Setting, Size
 from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
 from derive.documents.judge.context import Context
 from derive.documents.judge.facts import is_formal, is_unknown, quantities
-from derive.terms import NONE, Term
+from derive.terms import NONE, Term, node
 
 Definitions = tuple[Definition, ...]
 
 _BRANCHED = {"abs", "sqrt", "min", "max", "sign", "asin", "acos", "atan"}
+_I = Term("const", "i")
 _COUNTING_LETTERS = frozenset("nmkljN")
 
 
@@ -36,7 +38,7 @@ class Scene:
     @cached_property
     def is_plain(self) -> bool:
         """Numbers and known functions only."""
-        return not any(is_unknown(part) or part.text in self.shapes for part in self.parts)
+        return not any(is_unknown(p) or p.text in self.shapes or p.kind == "nabla" for p in self.parts)
 
     @cached_property
     def units(self) -> list[Term]:
@@ -83,15 +85,17 @@ class Scene:
         conditions = self._conditions(parts)
         signed = {part.text for condition in conditions for part in condition.walk()}
         signed |= {p.text for part in parts if part.text == "abs" for p in part.walk() if p.text.islower()}
+        imaginary = _conjugated(parts)
         base = Setting(
             conditions=conditions,
             signed=frozenset(signed - shapes.keys()),
+            imaginary=imaginary,
             integers=_integers(parts, shapes, self.context.whole),
-            data=frozenset(p.stem for part in parts if part.kind in ("sum", "prod") for p in _summed(part)),
+            data=frozenset(symbol.stem for part in parts for symbol in _data(part)),
             shapes=shapes,
             varying=_varying(parts, definitions),
             symmetric=bool(shapes),
-            complex=any(part.kind == "const" and part.text == "i" for part in parts),
+            complex=bool(imaginary) or _I in parts,
             formal=any(map(is_formal, terms)),
         )
         for counting in units.ways_to_count(terms, self.both_have_units):
@@ -100,7 +104,8 @@ class Scene:
         if any(
             part.text == "pi" or (part.kind == "pow" and part.args[0].kind == "neg") for part in self.parts
         ):
-            letters = {part.text: range(1, 7) for part in self.parts if part.text in _COUNTING_LETTERS}
+            counting_letters = _COUNTING_LETTERS - base.varying.keys() - shapes.keys()
+            letters = {part.text: range(1, 7) for part in self.parts if part.text in counting_letters}
             if letters.keys() - base.integers.keys() and not any(map(units.is_unit, parts)):
                 yield replace(base, definitions=definitions, integers={**letters, **base.integers})
 
@@ -206,9 +211,29 @@ def _counts(condition: Term, assumed: list[Term], names: set[str]) -> frozenset[
     return quantities(condition) if condition in assumed and quantities(condition) & names else frozenset()
 
 
-def _summed(operator: Term) -> Iterator[Term]:
-    index = operator.args[1].text
-    return (p for p in operator.args[0].walk() if p.kind == "sym" and any(i.mentions(index) for i in p.args))
+def _data(operator: Term) -> Iterator[Term]:
+    """The symbols whose entries it runs over or picks from."""
+    if operator.kind in ("sum", "prod", "entry"):
+        index, picks = operator.args[1].text, operator.kind == "entry"
+        for part in operator.args[0].walk():
+            if part.kind == "sym" and (picks or any(i.mentions(index) for i in part.args)):
+                yield part
+
+
+def _conjugated(parts: list[Term]) -> frozenset[str]:
+    """Whoever conjugates a symbol takes it to be complex, unless an i beside it shows the parts."""
+    operands = [p.args[0] for p in parts if p.kind == "call" and p.text in ("conjugate", "adjoint")]
+    inside = {
+        p.text for operand in operands if _I not in operand.walk() for p in operand.walk() if p.kind == "sym"
+    }
+    arguments = {
+        p.text
+        for part in parts
+        if part.kind in ("apply", "diff", "int")
+        for a in part.args[1:]
+        for p in a.walk()
+    }
+    return frozenset(inside - arguments | {part.text for part in parts if part.stem == "ket"})
 
 
 def _outside_moments(term: Term) -> Iterator[str]:
@@ -235,6 +260,8 @@ def _integers(
     for part in parts:
         if part.kind in ("sum", "prod") and part.args[1].text in INDEX_LETTERS:  # free, it picks one datum
             integers.setdefault(part.args[1].text, range(1, 3))
+        elif part.kind == "entry":
+            integers = {index.text: range(1, 3) for index in part.args[1:] if index.kind == "sym"} | integers
     for rows, _ in shapes.values():
         integers |= {rows: range(4, 6)} if isinstance(rows, str) else {}
     for rows, columns in shapes.values():
@@ -245,6 +272,9 @@ def _integers(
 def _varying(parts: list[Term], definitions: Definitions) -> dict[str, tuple[Term, ...]]:
     """A symbol that is differentiated depends on the variable; failing one, all in the operand do."""
     derivatives = [part for part in parts if part.kind == "diff" and part.text != "slope"]
+    derivatives += [
+        node("diff", part.args[0], axis) for part in parts if part.kind == "nabla" for axis in AXES
+    ]
     variables = {p.text for part in derivatives for p in part.args[1].walk()}
     found: dict[str, dict[Term, None]] = {}
     for bare in (True, False):

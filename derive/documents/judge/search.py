@@ -9,7 +9,8 @@ from itertools import count
 from derive.checker.models.setting import Definition
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.coincidence import is_coincidence
-from derive.documents.judge.facts import Fact, implied_facts, name_of, quantities
+from derive.documents.judge.facts import Fact, name_of, quantities
+from derive.documents.judge.implied import implied_facts, instances
 from derive.documents.judge.premises import Premises, expanded, extended, no_premises, without
 from derive.documents.judge.scene import Scene
 from derive.terms import ZERO
@@ -25,7 +26,9 @@ class Search:
         self.scene, self.own_chain, self.solving = scene, own_chain, solving
         self.favoured = scene.context.cited | {fact.chain for fact in scene.context.previous}
         near = [side for fact in facts[:6] for side in (fact.left, fact.right)]
-        self.facts = [*facts, *dict.fromkeys(implied_facts([scene.left, scene.right, *near]))]
+        sides = [scene.left, scene.right]
+        unwritten = [*instances(facts, sides, scene.shapes), *implied_facts([*sides, *near])]
+        self.facts = [*facts, *dict.fromkeys(unwritten)]
         self.failed: list[Premises] = []
         self.passed_over = 0  # states under which the link holds, but only by coincidence
 

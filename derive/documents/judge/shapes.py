@@ -10,14 +10,14 @@ _TRANSPOSES = ("transpose", "adjoint")
 _IDENTITY = ("I", "Ibold")
 _LINEAR = ("neg", "pm", "sum", "int", "diff", "lim", "at", "div")
 _ALL = (r"\bullet", r"\cdot", ":")
-_TYPESET = re.compile(r"bold|vec")
+_TYPESET = re.compile(r"bold|vec|^ket$")
 
 Shape = tuple[Size, Size] | None  # None is a number
 
 
 def has_matrices(term: Term) -> bool:
     return any(
-        part.kind == "matrix"
+        part.kind in ("matrix", "entry", "nabla")
         or (part.kind == "call" and part.text in (*_TRANSPOSES, "det", "tr", "norm"))
         or (part.kind == "sym" and _TYPESET.search(part.stem))
         for part in term.walk()
@@ -59,8 +59,17 @@ class _Kinds:
         if term.kind == "call":
             return self._call(term, kinds[0])
         if term.kind == "pow":
-            return "m" if kinds[0] == "m" else "s"
+            return "m" if kinds[0] == "m" or (kinds[1] == "m" and term.args[0].text == "e") else "s"
+        if term.kind == "entry" and kinds[0] == "s":
+            self.force(term.args[0], "c" if len(kinds) == 2 else "m")
+        if term.kind == "nabla":
+            return self._field(term, kinds)
         return kinds[0] if term.kind in _LINEAR else "s"
+
+    def _field(self, term: Term, kinds: list[str]) -> str:
+        if term.text in ("div", "curl", "along") and kinds[-1] == "s":
+            self.force(term.args[-1], "c")
+        return {"grad": "c", "curl": "c", "div": "s"}.get(term.text, kinds[0])
 
     def _call(self, term: Term, operand: str) -> str:
         name = term.text
@@ -89,7 +98,12 @@ class _Kinds:
     def _product(self, factors: Sequence[Term]) -> str:
         result = "s"
         kinds = [self.kind(factor) for factor in factors]
+        bold = any(
+            _TYPESET.search(part.stem) for factor in factors for part in factor.walk() if part.kind == "sym"
+        )
         for k, factor in enumerate(factors):
+            if bold and factor.kind == "sym" and kinds[k] == "s" and not self._acts_on_ket(factors, k):
+                continue  # beside bold type, a plain letter is a number
             if factor.kind == "sym" and _kind_by_indices(factor) == "r" and kinds[k + 1 : k + 2] == ["m"]:
                 kinds[k] = self.of.setdefault(factor.text, "r")
             if kinds[k] == "s" and (result in "rm" or any(kind in "cm" for kind in kinds[k + 1 : k + 2])):
@@ -99,6 +113,10 @@ class _Kinds:
             if kinds[k] != "s":
                 result = {"rc": "s", "rm": "r", "cr": "m", "mc": "c"}.get(result + kinds[k], kinds[k])
         return result
+
+    @staticmethod
+    def _acts_on_ket(factors: Sequence[Term], k: int) -> bool:
+        return _is_capital(factors[k]) and any(factor.stem == "ket" for factor in factors[k + 1 :])
 
     def force(self, term: Term, kind: str) -> None:
         """`?` leaves it to the letter: capitals are matrices."""
@@ -155,6 +173,8 @@ class _Sizes:
             rows, columns = f"?{term.text} rows", f"?{term.text} columns"
             kind = self.kinds[term.text]
             self.shapes[term.text] = (1 if kind == "r" else rows, 1 if kind == "c" else columns)
+            if term.stem == "ket":
+                self.unite(rows, 3)
             if term.stem in _IDENTITY:
                 self.unite(rows, columns)
             if term.stem in (*_IDENTITY, "1", "0") and term.args and term.args[0].kind != "mark":
@@ -170,6 +190,8 @@ class _Sizes:
         known = [shape for shape in shapes if shape]
         if term.kind == "matrix":
             return None if any(map(self._has_blocks, term.args)) else (len(term.args), len(term.args[0].args))
+        if term.kind == "nabla":
+            return self._field(term, shapes)
         if not known:
             return None
         if term.kind == "mul":
@@ -181,8 +203,13 @@ class _Sizes:
             return known[0]
         if term.kind == "pow" or term.text in ("det", "tr", "abs"):
             self.unite(*known[0])
-            return shapes[0] if term.kind == "pow" and known[0][1] != 1 else None
+            return known[0] if term.kind == "pow" and known[0][1] != 1 else None
         return self._other(term, shapes[0], known)
+
+    def _field(self, term: Term, shapes: list[Shape]) -> Shape:
+        for shape in filter(None, shapes):
+            self.unite(shape[0], 3)
+        return {"grad": (3, 1), "curl": (3, 1), "div": None}.get(term.text, shapes[0])
 
     def _other(self, term: Term, first: Shape, known: list[tuple[Size, Size]]) -> Shape:
         if term.text in ("dot", "cross"):
@@ -229,4 +256,8 @@ def infer_shapes(
     def named(size: Size) -> Size:
         return size if str(size)[0] != "?" else "p" if size in narrow else "n"
 
-    return {name: (named(rows), named(columns)) for name, (rows, columns) in found.items()}
+    shapes = {name: (named(rows), named(columns)) for name, (rows, columns) in found.items()}
+    counts = {size for shape in shapes.values() for size in shape}
+    # A letter cannot be both a matrix and the number of its rows.
+    clashing: dict[Size, Size] = {size: f"size of {size}" for size in counts & shapes.keys()}
+    return {name: (clashing.get(r, r), clashing.get(c, c)) for name, (r, c) in shapes.items()}

@@ -10,7 +10,7 @@ from derive.documents.judge import printed
 from derive.documents.judge.arithmetic import factor_slip, numeric_slip
 from derive.documents.judge.case import Case, refutation
 from derive.documents.judge.expansions import expansion_slip
-from derive.documents.judge.facts import is_formal, quantities
+from derive.documents.judge.facts import Fact, is_formal, quantities
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.premises import Premises, extended, no_premises
 from derive.documents.judge.repairs import Edit, canonical
@@ -19,7 +19,7 @@ from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term
 
 _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whatever they meet
-_OPERATORS = ("diff", "int", "sum", "prod", "lim", "at")
+_OPERATORS = ("diff", "int", "sum", "prod", "lim", "at", "nabla")
 _RECENT = 10  # facts
 # How many words back a premise may stand, for the author to be held to it.
 _REACH_OF_STEP, _REACH_OF_LINK = 120, 200
@@ -51,13 +51,17 @@ def _suspects(link: Link, search: Search) -> list[Premises]:
     return [*implied, start, *before, *(state for state in best if state not in implied + before)]
 
 
+def is_stale(link: Link, fact: Fact) -> bool:
+    """The text has since said something else of the same thing."""
+    later = (other for other in link.context.facts if fact.chain < other.chain < link.chain.index)
+    replaced = any(other.left == fact.left for other in later)
+    return replaced and not fact.note and fact.chain not in link.context.cited
+
+
 def _is_fair(link: Link, state: Premises) -> bool:
-    chain, context = link.chain, link.context
-    for fact in state.facts:
-        replaced = any(f.left == fact.left and fact.chain < f.chain < chain.index for f in context.facts)
-        stale = replaced and not fact.note and fact.chain not in context.cited
-        if stale or not context.is_near(fact, _REACH_OF_STEP if link.is_first else _REACH_OF_LINK):
-            return False
+    chain, reach = link.chain, _REACH_OF_STEP if link.is_first else _REACH_OF_LINK
+    if any(is_stale(link, fact) or not link.context.is_near(fact, reach) for fact in state.facts):
+        return False
     return not (link.is_first and chain.lead.approximates and chain.opener == "formula")
 
 
@@ -103,6 +107,9 @@ def _failure(case: Case) -> tuple[Verdict, Trial] | None:
     trial = scene.trials(definitions)[0]
     if trial.setting.random and scene.settle(definitions, thorough=True) is not None:
         return None
+    real = Trial(replace(trial.setting, imaginary=frozenset()), trial.effort)
+    if trial.setting.imaginary and real.holds(*case.sides):
+        return None  # the author may know them to be real, or Hermitian
     if scene.is_plain and not trial.first(*case.sides):  # a side is nowhere real
         trial = Trial(replace(trial.setting, complex=True), trial.effort)
     if true := scene.true_trial(definitions):
@@ -211,6 +218,7 @@ def _is_worked_out(case: Case) -> bool:
     (left, right), state = case.sides, case.state
     if case.premises:
         return left.kind == "diff" and not state.unmatched
+    left = left.args[0] if left.text == "slope" else left
     explicit = left.kind in _OPERATORS and not _has_data(left)
     return explicit and bool(state.right) and state.right <= state.left and right.kind != "sym"
 

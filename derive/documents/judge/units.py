@@ -12,13 +12,15 @@ from derive.terms import ONE, Term, node, product
 from derive.units import base_powers, parse_unit
 
 _PREFIXED = "m|g|s|N|Pa|J|W|V|A|Hz|C|F|H|T|L|l|eV|mol|ohm|Wh|Nm|bar|cal|rad|K"
-_OTHERS = "h|hr|min|minute|sec|day|yr|t|atm|psi|ksi|ft|in|mi|mph|lb|lbf|kip|kgf|hp|rpm|rev|deg|Wb|S"
+_OTHERS = "h|hr|min|minute|sec|day|yr|t|atm|psi|ksi|ft|in|mi|mph|lb|lbf|kip|kgf|hp|rpm|rev|deg|Wb|S|gm"
 _SPELLED = (
     "unit|year|day|hour|hr|minute|second|meter|metre|mile|gram|kilogram|newton|joule|watt|volt|lb|degree"
 )
 _UNIT = re.compile(rf"[pnumcdhkMG]?(?:{_PREFIXED})|{_OTHERS}|(?:{_SPELLED})s?")
 _SLANTED = re.compile(r"kg|[kcm]m|k[NWJ]|[kMG]Pa|Hz|[mshNJW]")
 _CYCLES = re.compile(r"Hz|rpm|rev|rad")
+_IMPERIAL = re.compile(r"\[(?:ft|mph)\]")  # beside these, m may be a mile
+_METRE = Term("sym", "[m]")
 _ANGLES = {"sin", "cos", "tan", "cot", "sec", "csc"}
 _OMEGA, _MU = Term("sym", "Omega"), Term("sym", "mu")
 
@@ -65,7 +67,7 @@ def has_quantity(term: Term) -> bool:
     for part in term.walk():
         if part.kind == "word" and len(part.text) > 1 and _SLANTED.fullmatch(part.text):
             return True
-        if part.kind == "mul" and part.args[0].has("num"):
+        if part.kind == "mul" and part.args[0].has("num", "const"):
             for factor in part.args[1:]:
                 if any(word.kind == "word" and _UNIT.fullmatch(word.text) for word in factor.walk()):
                     return True
@@ -110,7 +112,7 @@ def _number(value: Fraction) -> Term:
 def _in_base_units(name: str) -> tuple[Term, Term]:
     """A unit's size in SI units, and its dimension."""
     try:
-        unit = parse_unit({"min": "minute", "t": "tonne"}.get(name, name))
+        unit = parse_unit({"min": "minute", "t": "tonne", "gm": "g"}.get(name, name))
     except DeriveError:
         return ONE, Term("sym", f"<{name}>")
     turns = name in ("rpm", "rev", "deg")
@@ -128,6 +130,9 @@ def ways_to_count(terms: list[Term], both_sides_have_units: bool) -> list[tuple[
     angular = any(part.text in _ANGLES and part.kind == "call" for part in parts)
     marks = {part.text for part in parts if part.kind == "const"} & {"percent", "" if angular else "degree"}
     ways = [tuple(Definition(u, node("mul", *_in_base_units(u.text[1:-1]))) for u in units)]
+    if _METRE in units and any(_IMPERIAL.fullmatch(unit.text) for unit in units):
+        mile = node("mul", *_in_base_units("mi"))
+        ways.append(tuple(Definition(_METRE, mile) if way.pattern == _METRE else way for way in ways[0]))
     if units and not both_sides_have_units:
         ways.append(in_si(units))
     if marks or (units and not both_sides_have_units):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import chain, islice
 from pathlib import Path
 
 from derive.documents.scan.collector import DISPLAYS, HEADINGS, Collector
@@ -17,6 +18,7 @@ MAX_DEPTH = 50  # macros within macros
 MAX_CALL_TOKENS = 100_000  # what one call may expand to
 MAX_GROWTH = 20  # tokens from macros and repeated inputs, for each character of the document
 _ALLOWANCE = 1_000_000
+_PATH_DEPTH, _PATH_TOKENS = 6, 1000
 
 # These keep their meaning for us however a style redraws them.
 _FIXED = frozenset(
@@ -247,8 +249,10 @@ class Expander:
             tokens = []
             while re.fullmatch(r"[\w./-]+", stream.peek()) and (token := stream.take()):
                 tokens.append(token)
-        parts = (self._macros[t.text].body if t.text in self._macros else [t] for t in tokens)
-        return "".join(map(text_of, parts)).strip().strip('"')
+        for _ in range(_PATH_DEPTH):  # a path may be a macro that builds on another
+            parts = (self._macros[t.text].body if t.text in self._macros else [t] for t in tokens)
+            tokens = list(islice(chain.from_iterable(parts), _PATH_TOKENS))
+        return text_of(tokens).strip().strip('"')
 
     def _input(self, token: Token, stream: Stream, folder: str = "") -> None:
         name = str(Path(folder, self._file_name(stream)))

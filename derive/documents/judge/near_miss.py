@@ -1,0 +1,66 @@
+"""The last evidence of a slip: a link that the text does not tie to its premises is one digit from following.
+
+Texts often set parallel cases side by side, which differ in just a sign or a coefficient. So the link must be
+long, and must not say again, for another case, what a premise has said.
+"""
+
+from contextlib import suppress
+
+from derive.checker.models.setting import Exhausted
+from derive.checker.verdict import Status
+from derive.documents.judge.case import Case
+from derive.documents.judge.coincidence import holds_tellingly
+from derive.documents.judge.link import Link, Outcome
+from derive.documents.judge.premises import Premises
+from derive.documents.judge.repairs import Edit, canonical, common_edits
+from derive.documents.judge.search import Search
+from derive.documents.judge.slips import is_stale
+
+_EFFORT = 30_000
+_MOST_STATES, _MOST_EDITS = 8, 150
+_REACH = 999  # words, which is less than a heading counts for
+_LONG = 9  # parts
+
+
+def near_miss(link: Link, search: Search) -> Outcome | None:
+    if link.chain.unreliable or link.sign.text != "=" or link.chain.lead.approximates:
+        return None
+    search.scene.effort.left = _EFFORT
+    states = [state for state in search.failed if _is_candidate(link, state)]
+    with suppress(Exhausted):
+        for state in sorted(states, key=lambda state: len(state.unmatched))[:_MOST_STATES]:
+            if outcome := _mended(Case(link, search.scene, state)):
+                return outcome
+    return None
+
+
+def _is_candidate(link: Link, state: Premises) -> bool:
+    current = all(link.context.is_near(fact, _REACH) and not is_stale(link, fact) for fact in state.facts)
+    return current and not state.is_closed and len(state.unmatched) <= (0 if link.is_first else 2)
+
+
+def _mended(case: Case) -> Outcome | None:
+    if not case.premises or (case.link.is_first and len(case.scene.parts) < _LONG):
+        return None
+    trial = case.scene.trials(case.state.definitions)[0]
+    sample = trial.first(*case.sides, tries=3)
+    if sample is None or sample.agrees:
+        return None
+    for side in (1, 0):
+        for edit in common_edits(case.sides[side])[:_MOST_EDITS]:
+            if _is_telling(case, side, edit) and holds_tellingly(trial, edit.edited, case.sides[1 - side]):
+                verdict = trial.verdict(*case.sides)
+                note = "comparing the operands, " * trial.setting.formal
+                refuted = verdict.status is Status.REFUTED
+                return case.refuted(verdict, case.fix(side, edit), note=note, side=side) if refuted else None
+    return None
+
+
+def _is_telling(case: Case, side: int, edit: Edit) -> bool:
+    mended = {canonical(edit.edited), canonical(case.sides[1 - side])}
+    copied = any({canonical(fact.left), canonical(fact.right)} == mended for fact in case.premises)
+    if copied or len(mended) == 1 or edit.in_unknown or edit.old is case.sides[side]:
+        return False
+    # Another case of the same quantity may have another coefficient, but not another dimension.
+    redefined = case.link.is_first and any(fact.left == case.scene.left for fact in case.premises)
+    return edit.kind == "exponent" or not redefined
