@@ -321,7 +321,7 @@ def extend_sum(terms: list[Term], following: Term) -> bool:
     """In `\\sum_i a_i + b_i` the index shows that b_i is summed too."""
     last = terms[-1]
     if (
-        last.kind not in ("sum", "lim")
+        last.kind not in ("sum", "prod", "lim")
         or following.has(last.kind)
         or not following.mentions(last.args[1].text)
     ):

@@ -17,6 +17,7 @@ _STARS = {"*": "star", r"\star": "star", "+": "plus", "-": "minus", r"\pm": "pm"
 _EVENTS = {r"\bigcup", r"\bigcap", r"\emptyset", r"\varnothing", r"\neg"}
 _SELDOM_FACTORS = {"elliptic_k", "besselj", "bessely", "zeta"}
 _VECTOR = re.compile(r"bold|vec|^ket$")
+_UNIT_VECTORS = frozenset(f"{axis}hat" for axis in ("i", "j", "k", "imath", "jmath"))
 
 
 def is_vector(term: Term) -> bool:
@@ -28,6 +29,11 @@ def is_vector(term: Term) -> bool:
     if term.kind in ("add", "neg", "mul") or term.text == "cross":
         return any(map(is_vector, term.args))
     return term.kind in ("div", "diff", "apply", "sum", "nabla") and is_vector(term.args[0])
+
+
+def are_vectors(first: Term, second: Term) -> bool:
+    """Beside a product sign, a hat on the name of an axis marks a unit vector."""
+    return all(is_vector(term) or term.text in _UNIT_VECTORS for term in (first, second))
 
 
 def read_name(parser: "Parser") -> Term:

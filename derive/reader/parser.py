@@ -140,7 +140,7 @@ class Parser(Cursor):
                 factors.append(self.signed(lambda: product(self.run())))
             else:
                 following = self.run()
-                if names.is_vector(product(factors)) and names.is_vector(product(following)):
+                if names.are_vectors(product(factors), product(following)):
                     name = "cross" if operator.text == r"\times" else "dot"
                     factors = [node("call", product(factors), product(following), text=name)]
                 else:

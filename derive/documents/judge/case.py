@@ -8,7 +8,7 @@ from derive.checker.verdict import Repair, Verdict
 from derive.documents.judge.facts import Fact, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.premises import Premises
-from derive.documents.judge.repairs import Edit, describe, find_edit
+from derive.documents.judge.repairs import Edit, canonical, describe, find_edit
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term
@@ -33,6 +33,26 @@ class Case:
         return [fact for fact in self.state.facts if not fact.note]
 
     @property
+    def unmatched(self) -> frozenset[str]:
+        """What is set to zero is matched by the equation that it comes from."""
+        if ZERO not in self.sides:
+            return self.state.unmatched
+        solved = (f for f, way in zip(self.state.facts, self.state.definitions, strict=True) if way.implicit)
+        return self.state.unmatched.difference(*(fact.names for fact in solved))
+
+    def copies_premise(self, side: int, edit: Edit) -> bool:
+        """Whether the mended link would only repeat a premise. To reorder a long formula is a step."""
+        mended = edit.edited, self.sides[1 - side]
+        for fact in self.premises:
+            in_order = self.is_elaborate and fact.left == self.scene.left
+            before, after = (
+                {canonical(t, in_order) for t in pair} for pair in ((fact.left, fact.right), mended)
+            )
+            if before == after:
+                return True
+        return False
+
+    @property
     def is_elaborate(self) -> bool:
         """Too long to be one edit away from true by chance."""
         return len(self.scene.parts) >= _ELABORATE and not self.state.is_closed
@@ -44,6 +64,8 @@ class Case:
         sources = {fact.chain for fact in self.premises}
         tied = sources & {chain.index - 1, *context.cited, *(fact.chain for fact in context.previous)}
         said = chain.lead.concludes and not chain.lead.supposes and chain.opener != "list"
+        # "Thus the one line is y = ..., and the other y = ..." draws two conclusions from the same source.
+        said = said and (chain.lead.concludes_anew or all(f.left != self.scene.left for f in self.premises))
         return bool(tied) and (said or chain.opener in ("arrow", "row"))
 
     @property
@@ -54,11 +76,23 @@ class Case:
     def is_step(self, *, repairable: bool) -> bool:
         """Whether the equation follows on from the one before, rather than standing beside it in a system."""
         chain, left, previous = self.link.chain, self.scene.left, self.premises[0].left
+        if chain.opener == "row" and not chain.lead.concludes and self._is_relettering:
+            return False
         if chain.opener != "row" or chain.lead.concludes or (left.kind == "sym" and previous.kind != "sym"):
             return True
         if self.state.is_closed:  # in one unknown, some edit always exists
             return self._follows_working() or self.is_solved_next()
         return repairable and (previous != left or len(self.state.left | self.state.right) > 1)
+
+    @property
+    def _is_relettering(self) -> bool:
+        """The premise with its letters exchanged, as in a cyclic system."""
+        premise, blank = self.premises[0], Term("sym", "_")
+        before, after = (
+            [side.rewrite(lambda part: blank if part.kind == "sym" else None) for side in sides]
+            for sides in ((premise.left, premise.right), self.sides)
+        )
+        return before == after and premise.left != self.scene.left
 
     def _follows(self, fact: Fact, premises: list[Fact]) -> bool:
         scene = Scene(fact.left, fact.right, self.link.context, self.scene.shapes, self.scene.effort)
@@ -84,7 +118,7 @@ class Case:
             owner = self.link.sides[0 if any(part is term for part in left.walk()) else 1]
             return owner.source[term.start : term.end]
 
-        for side in (1, 0):
+        for side in (0, 1) if right == ZERO and self.link.is_first else (1, 0):
             if edit := find_edit(trial, self.sides[side], self.sides[1 - side], source, same_symbols=same):
                 return side, edit
         return None

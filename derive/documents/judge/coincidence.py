@@ -16,7 +16,7 @@ from derive.documents.judge.repairs import canonical, common_edits
 from derive.documents.judge.scene import Scene
 from derive.terms import ONE, ZERO, Term
 
-_AT_HAND, _NEAR = 25, 200  # words
+_AT_HAND, _NEAR, _ELSEWHERE = 25, 200, 999  # words
 _MOST_EDITS, _MOST_RIVALS = 150, 12
 
 
@@ -29,11 +29,15 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     uncited = [(fact, way) for fact, way in pairs if not fact.note and fact.chain not in scene.context.cited]
     if not uncited:
         return False
-    remote = any(is_restriction(fact, way) and not _is_at_hand(scene, fact) for fact, way in uncited)
+    if all(_only_renames(scene, way) for _, way in pairs):
+        return True
+    restrictions = [fact for fact, way in uncited if is_restriction(fact, way)]
+    mixed = any(not scene.context.is_near(fact, _ELSEWHERE) for fact, _ in uncited)
+    remote = any(mixed or not _is_at_hand(scene, fact) for fact in restrictions)
     trial = scene.trials(state.definitions)[0]
     if remote and _pins_shared_symbol(scene, state, trial):
         return True
-    narrowed = any(is_restriction(fact, way) or _is_shared(scene, way.pattern) for fact, way in uncited)
+    narrowed = restrictions or any(_is_put_in_twice(scene, state, way.pattern) for _, way in uncited)
     if narrowed and not solved and _both_vanish(scene, trial):
         return True
     hidden = _hidden_edits(scene, trial)
@@ -61,10 +65,21 @@ def _is_shared(scene: Scene, part: Term) -> bool:
     return part.kind == "sym" and scene.left.mentions(part.text) and scene.right.mentions(part.text)
 
 
+def _is_put_in_twice(scene: Scene, state: Premises, part: Term) -> bool:
+    terms = [scene.left, scene.right, *(definition.body for definition in state.definitions)]
+    return part.kind == "sym" and sum(term.mentions(part.text) for term in terms) > 1
+
+
+def _only_renames(scene: Scene, definition: Definition) -> bool:
+    """Another name for a symbol proves nothing, unless the link has both."""
+    renames = definition.pattern.kind == definition.body.kind == "sym"
+    return renames and not any(part.stem == definition.body.stem for part in scene.parts)
+
+
 def _both_vanish(scene: Scene, trial: Trial) -> bool:
     """Although the right side does not without the premises."""
     free = scene.trials(no_premises(scene).definitions)[0]
-    bound, general = (each.first(scene.right, ZERO, tries=3) for each in (trial, free))
+    bound, general = (each.first(scene.right, ZERO) for each in (trial, free))
     return bool(bound and general and bound.left.abs_upper() < 1e-25 * general.left.abs_lower())
 
 
@@ -79,7 +94,7 @@ def _hidden_edits(scene: Scene, trial: Trial) -> list[tuple[Term, Term]]:
     free, hidden = scene.trials(no_premises(scene).definitions)[0], []
     for side, other in ((scene.right, scene.left), (scene.left, scene.right)):
         for edit in common_edits(side)[:_MOST_EDITS]:
-            bound = None if edit.in_unknown else trial.first(edit.edited, side, tries=3)
+            bound = None if edit.in_unknown else trial.first(edit.edited, side)
             if bound and bound.agrees and canonical(edit.edited) != canonical(other):
                 general = free.first(edit.edited, side, tries=3)
                 if general and not general.agrees:

@@ -12,13 +12,14 @@ from derive.documents.judge import exact, loose
 from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
 from derive.documents.judge.facts import Fact, is_unknown, name_of, nameable_parts, quantities
+from derive.documents.judge.implied import is_differential
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.near_miss import near_miss
 from derive.documents.judge.notation import slope, slope_variables
 from derive.documents.judge.premises import Premises, extended, no_premises
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
-from derive.documents.judge.shapes import has_matrices, infer_shapes
+from derive.documents.judge.shapes import has_matrices, infer_shapes, operators
 from derive.documents.judge.slips import bypassed, find_slip, sandwiched
 from derive.terms import ZERO, Term, node
 
@@ -91,10 +92,11 @@ def _shapes(chain: Chain, context: Context) -> list[Shapes]:
     """As the whole context suggests; and as the chain alone does, where that differs."""
     around = [node("rel", fact.left, fact.right) for fact in context.facts[:30] + context.ahead]
     own = [node("rel", *chain.terms)] if chain.terms else []
-    if not context.kinds and not any(map(has_matrices, own + around)):
+    kinds = dict.fromkeys(operators(own + around), "m") | context.kinds
+    if not kinds and not any(map(has_matrices, own + around)):
         return [{}]
     names = {part.text for term in own for part in term.walk()}
-    wide, narrow = infer_shapes(own + around, context.kinds, context.sizes), infer_shapes(own, {}, {})
+    wide, narrow = infer_shapes(own + around, kinds, context.sizes), infer_shapes(own, {}, {})
     return [wide] if {name: wide[name] for name in names & wide.keys()} == narrow else [wide, narrow]
 
 
@@ -159,7 +161,7 @@ def _under_premises(link: Link, scenes: list[Scene], effort: Effort) -> Outcome:
                     return Outcome("stated", f"repeats {link.cite(state.facts)}")
                 return outcome_of(exact.strengthened(verdict, search.scene, state), link, state.facts)
     effort.left = _EFFORT
-    return _last_resort(link, searches[0])
+    return _last_resort(link, searches)
 
 
 def _only_restates(scene: Scene, state: Premises) -> bool:
@@ -168,8 +170,11 @@ def _only_restates(scene: Scene, state: Premises) -> bool:
     return defined.kind == "sym" and all(fact.note and fact.right.has("sum") for fact in state.facts)
 
 
-def _last_resort(link: Link, search: Search) -> Outcome:
+def _last_resort(link: Link, searches: list[Search]) -> Outcome:
     """A link that holds under no premises that were found may be an approximation, or a slip."""
+    search = searches[0]
+    if no_premises(search.scene).unmatched == {"e"}:  # on one side only, it is the constant
+        search = next((other for other in searches if not no_premises(other.scene).unmatched), search)
     if link.sign.text == r"\approx":
         return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
     if slip := find_slip(link, search) or near_miss(link, search):
@@ -247,6 +252,8 @@ def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: E
     applied = {part.args[0].text for part in written if part.kind == "apply"} - names
     usual = {"f", "g", "h", "E"} if link.chain.statistical else {"f", "g"}
     certain = {f"call {name}" for name in applied if name in usual or name in link.chain.upright_names}
+    if all(any(map(is_differential, side.walk())) for side in (left, right)):
+        certain.add("increment")
     choices = [choice for choice in dict.fromkeys(choices) if choice not in certain]
     flips = [frozenset(flip) for count in (1, 2) for flip in combinations(choices, count)]
     readings = [

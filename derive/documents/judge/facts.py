@@ -64,6 +64,7 @@ class Fact:
     chain: int = -1
     link: int = 0
     note: str = ""  # what an implied fact says
+    proviso: str = ""  # what was supposed in drawing it from the equation that is written
 
     @cached_property
     def names(self) -> frozenset[str]:

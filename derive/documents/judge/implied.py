@@ -4,10 +4,12 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
-from derive.documents.judge.facts import TIME, Fact
+from derive.documents.judge.facts import TIME, Fact, is_unknown
 from derive.terms import ONE, Term, node
 
+_NEARBY = 8  # facts
 _DOTTED = re.compile(r"(.+?)(d{1,3})ot(bold|vec)?")
+_DIFFERENTIAL = re.compile(r"d(?:[A-Za-z]|theta|varphi|phi|psi|rho|tau|omega|xi|eta|mu|nu|sigma|alpha|beta)")
 _PRIMED = re.compile(r"(y)((?:prime)+)")
 
 
@@ -92,6 +94,31 @@ def instances(facts: Sequence[Fact], sides: Sequence[Term], shaped: Container[st
                 and indices[0].kind == "sym"
             ):
                 yield replace(fact, left=family[fact.left], right=node("entry", fact.right, *indices))
+
+
+def differentials(facts: Sequence[Fact], sides: Sequence[Term]) -> Iterator[Fact]:
+    """An equation between quantities gives one between those of their differentials that the text has."""
+    around = [*sides, *(side for fact in facts[:_NEARBY] for side in (fact.left, fact.right))]
+    symbols = {part.text: part for side in around for part in side.walk() if part.kind == "sym"}
+
+    def differential(term: Term) -> list[Term]:
+        moving = dict.fromkeys(p for p in term.walk() if p.kind == "sym" and f"d{p.text}" in symbols)
+        if term in moving:
+            return [symbols[f"d{term.text}"]]
+        return [node("mul", node("diff", term, part, ONE), symbols[f"d{part.text}"]) for part in moving]
+
+    for fact in facts if all(any(map(is_differential, side.walk())) for side in sides) else ():
+        terms = differential(fact.left), differential(fact.right)
+        explicit = not any(map(is_unknown, [*fact.left.walk(), *fact.right.walk()]))
+        if all(terms) and explicit and not any(map(is_differential, fact.left.walk())):
+            left, right = (each[0] if len(each) == 1 else node("add", *each) for each in terms)
+            fixed = sorted(name for name in fact.names if f"d{name}" not in symbols and name != "e")
+            proviso = f"constant {', '.join(fixed)}" * bool(fixed)
+            yield replace(fact, left=left, right=right, proviso=proviso)
+
+
+def is_differential(term: Term) -> bool:
+    return term.kind == "sym" and bool(_DIFFERENTIAL.fullmatch(term.stem))
 
 
 def _prime(head: Term) -> Fact:

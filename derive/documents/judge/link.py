@@ -51,7 +51,8 @@ class Link:
     def cite(self, facts: tuple[Fact, ...]) -> str:
         lines = sorted({self.context.lines[fact.chain] for fact in facts if not fact.note})
         named = [f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"] if lines else []
-        return " and ".join(named + list(dict.fromkeys(fact.note for fact in facts if fact.note)))
+        unwritten = (words for fact in facts for words in (fact.note, fact.proviso) if words)
+        return " and ".join([*named, *dict.fromkeys(unwritten)])
 
 
 def outcome_of(verdict: Verdict, link: Link, facts: tuple[Fact, ...] = ()) -> Outcome:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from derive.checker.models.setting import Exhausted
 from derive.checker.verdict import Status
 from derive.documents.judge.case import Case
-from derive.documents.judge.coincidence import holds_tellingly
+from derive.documents.judge.coincidence import holds_tellingly, is_restriction
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.premises import Premises
 from derive.documents.judge.repairs import Edit, canonical, common_edits
@@ -35,8 +35,12 @@ def near_miss(link: Link, search: Search) -> Outcome | None:
 
 
 def _is_candidate(link: Link, state: Premises) -> bool:
-    current = all(link.context.is_near(fact, _REACH) and not is_stale(link, fact) for fact in state.facts)
-    return current and not state.is_closed and len(state.unmatched) <= (0 if link.is_first else 2)
+    """A middle link may rest on a definition from another section, if that matches up all its symbols."""
+    for fact, definition in zip(state.facts, state.definitions, strict=True):
+        lasting = not (link.is_first or state.unmatched or is_restriction(fact, definition))
+        if is_stale(link, fact) or not (lasting or link.context.is_near(fact, _REACH)):
+            return False
+    return not state.is_closed and len(state.unmatched) <= (0 if link.is_first else 2)
 
 
 def _mended(case: Case) -> Outcome | None:
@@ -57,9 +61,10 @@ def _mended(case: Case) -> Outcome | None:
 
 
 def _is_telling(case: Case, side: int, edit: Edit) -> bool:
-    mended = {canonical(edit.edited), canonical(case.sides[1 - side])}
-    copied = any({canonical(fact.left), canonical(fact.right)} == mended for fact in case.premises)
-    if copied or len(mended) == 1 or edit.in_unknown or edit.old is case.sides[side]:
+    mirrored = canonical(edit.edited) == canonical(case.sides[1 - side])
+    if case.link.is_first and case.copies_premise(side, edit):
+        return False
+    if mirrored or edit.in_unknown or edit.old is case.sides[side]:
         return False
     # Another case of the same quantity may have another coefficient, but not another dimension.
     redefined = case.link.is_first and any(fact.left == case.scene.left for fact in case.premises)

@@ -68,6 +68,7 @@ class Lead:
     """How the text leads up to a formula."""
 
     concludes: bool = False  # it is announced as a result
+    concludes_anew: bool = False  # and by words that do not also announce the formula before
     supposes: bool = False  # it is announced as a premise, a condition or an equation to solve
     solves: bool = False
     approximates: bool = False  # something is being dropped or rescaled
@@ -92,6 +93,7 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
     following = _SENTENCE_END.split(_MARKUP.sub(" ", after[:_REACH]))[0]
     return Lead(
         concludes=concluded >= 0 and not close,
+        concludes_anew=bool(_CONCLUDES.search(own_plain)),
         supposes=close or bool(_SOLVES.search(last) and concluded < 0),
         solves=bool(_SOLVES.search(last)) and concluded < 0,
         approximates=bool(_APPROXIMATES.search(last)),

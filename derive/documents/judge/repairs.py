@@ -237,14 +237,17 @@ def find_edit(
     return None
 
 
-def canonical(term: Term) -> Term:
-    """In a fixed order, and without the ones and zeros that an edit leaves behind."""
+def canonical(term: Term, as_ordered: bool = False) -> Term:
+    """In a fixed order or as it is, and without the ones and zeros that an edit leaves behind."""
     if term.kind == "sym":
         return term
-    args = [canonical(argument) for argument in term.args]
+    args = [canonical(argument, as_ordered) for argument in term.args]
     if term.kind in ("mul", "add"):
         args = [part for arg in args for part in (arg.args if arg.kind == term.kind else [arg])]
-        args = sorted((part for part in args if part != (ONE if term.kind == "mul" else ZERO)), key=repr)
+        args = [part for part in args if part != (ONE if term.kind == "mul" else ZERO)]
+        args = args if as_ordered else sorted(args, key=repr)
+    if term.kind == "neg" and args[0].kind == "neg":
+        return args[0].args[0]
     trivial = (
         len(args) == 1 if term.kind in ("mul", "add") else term.kind in ("pow", "div") and args[1] == ONE
     )

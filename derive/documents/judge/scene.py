@@ -141,6 +141,7 @@ class Scene:
         readings += [bare | (everything - outside), bare]
         fitting = [frozenset(r) for r in readings if all(names & r or not names for names in inside)]
         fitting += [frozenset(known)] if known & everything else []
+        fitting = [r for r in fitting if all(r & names for names in _carried(terms))] or fitting
         return list(dict.fromkeys(fitting)) or [frozenset(everything)]
 
     def settle(self, definitions: Definitions, *, thorough: bool = False) -> Verdict | None:
@@ -234,6 +235,22 @@ def _conjugated(parts: list[Term]) -> frozenset[str]:
         for p in a.walk()
     }
     return frozenset(inside - arguments | {part.text for part in parts if part.stem == "ket"})
+
+
+def _carried(terms: list[Term]) -> Iterator[frozenset[str]]:
+    """The symbols of each term under a variance that turns up again elsewhere, and so does not drop out."""
+    stems = [_stems(term) for term in terms]
+    for k, term in enumerate(terms):
+        sums = (p for moment in term.walk() if moment.text == "cov" for p in moment.walk() if p.kind == "add")
+        for names in (_stems(summand) for part in sums for summand in part.args):
+            if names and any(names <= other for other in stems[:k] + stems[k + 1 :]):
+                yield names
+
+
+def _stems(term: Term) -> frozenset[str]:
+    if term.kind == "sym":
+        return frozenset({term.stem})
+    return frozenset().union(*map(_stems, term.args))
 
 
 def _outside_moments(term: Term) -> Iterator[str]:

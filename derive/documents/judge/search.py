@@ -10,7 +10,7 @@ from derive.checker.models.setting import Definition
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.coincidence import is_coincidence
 from derive.documents.judge.facts import Fact, name_of, quantities
-from derive.documents.judge.implied import implied_facts, instances
+from derive.documents.judge.implied import differentials, implied_facts, instances
 from derive.documents.judge.premises import Premises, expanded, extended, no_premises, without
 from derive.documents.judge.scene import Scene
 from derive.terms import ZERO
@@ -28,7 +28,7 @@ class Search:
         near = [side for fact in facts[:6] for side in (fact.left, fact.right)]
         sides = [scene.left, scene.right]
         unwritten = [*instances(facts, sides, scene.shapes), *implied_facts([*sides, *near])]
-        self.facts = [*facts, *dict.fromkeys(unwritten)]
+        self.facts = [*differentials(facts, sides), *facts, *dict.fromkeys(unwritten)]
         self.failed: list[Premises] = []
         self.passed_over = 0  # states under which the link holds, but only by coincidence
 

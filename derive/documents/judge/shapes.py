@@ -10,6 +10,7 @@ _TRANSPOSES = ("transpose", "adjoint")
 _IDENTITY = ("I", "Ibold")
 _LINEAR = ("neg", "pm", "sum", "int", "diff", "lim", "at", "div")
 _ALL = (r"\bullet", r"\cdot", ":")
+_HATTED = re.compile(r"[A-Za-z]hat")
 _TYPESET = re.compile(r"bold|vec|^ket$")
 
 Shape = tuple[Size, Size] | None  # None is a number
@@ -22,6 +23,16 @@ def has_matrices(term: Term) -> bool:
         or (part.kind == "sym" and _TYPESET.search(part.stem))
         for part in term.walk()
     )
+
+
+def operators(terms: Sequence[Term]) -> list[str]:
+    """Hatted letters, where two capitals are multiplied or Planck's constant is about."""
+    parts = [part for term in terms for part in term.walk()]
+    hatted = [part for part in parts if part.kind == "sym" and _HATTED.fullmatch(part.stem)]
+    products = (set(part.args).intersection(hatted) for part in parts if part.kind == "mul")
+    quantum = any(part.text == "hbar" for part in parts)
+    composed = any(sum(map(_is_capital, factors)) > 1 for factors in products)
+    return [part.text for part in hatted if quantum or (composed and _is_capital(part))]
 
 
 def _is_capital(term: Term) -> bool:

@@ -45,16 +45,19 @@ def _suspects(link: Link, search: Search) -> list[Premises]:
     states.sort(key=lambda state: len(state.unmatched))
     best = [state for state in states[:4] if len(state.unmatched) <= min(len(start.unmatched), 2)]
     implied = [state for state in best if all(fact.note for fact in state.facts)]
-    before = [
-        s for s in states if link.is_first and len(s.facts) == 1 and s.facts[0] in link.context.previous
-    ][:1]
+    before = [state for state in states if link.is_first and _rests_on_previous(link, state)][:1]
     return [*implied, start, *before, *(state for state in best if state not in implied + before)]
+
+
+def _rests_on_previous(link: Link, state: Premises) -> bool:
+    written = [fact for fact in state.facts if not fact.note]
+    return len(written) == 1 and written[0] in link.context.previous
 
 
 def is_stale(link: Link, fact: Fact) -> bool:
     """The text has since said something else of the same thing."""
     later = (other for other in link.context.facts if fact.chain < other.chain < link.chain.index)
-    replaced = any(other.left == fact.left for other in later)
+    replaced = any(other.left == fact.left and (fact.is_value or not other.is_value) for other in later)
     return replaced and not fact.note and fact.chain not in link.context.cited
 
 
@@ -70,14 +73,14 @@ def _slip(case: Case) -> Outcome | None:
     if link.is_first and not case.premises and not (_is_called_mean(case) or _may_be_identity(case)):
         return None
     unannounced = link.is_first and bool(case.premises) and not case.is_announced
-    if unannounced and (link.chain.inline or not case.is_elaborate or state.unmatched):
+    if unannounced and (link.chain.inline or not case.is_elaborate or case.unmatched):
         return None
     # A matrix on one side only may cancel merely because the model's matrices are small.
     lone_matrix = any(
-        f"{name}_*" not in state.unmatched and not all(side.mentions(name) for side in case.sides)
-        for name in state.unmatched & scene.shapes.keys()
+        f"{name}_*" not in case.unmatched and not all(side.mentions(name) for side in case.sides)
+        for name in case.unmatched & scene.shapes.keys()
     )
-    if len(state.unmatched) > 6 or lone_matrix:
+    if len(case.unmatched) > 6 or lone_matrix:
         return None
     failure = _failure(case)
     if failure is None:
@@ -116,6 +119,8 @@ def _failure(case: Case) -> tuple[Verdict, Trial] | None:
         verdict = true.verdict(*case.sides)
         if verdict.status is not Status.UNDECIDED:
             return (verdict, true) if verdict.status is Status.REFUTED else None
+    if scene.is_plain and any(side.has("lim") for side in case.sides) and true:
+        return None  # explicit expressions that differ may well have one limit
     if trial.setting.formal and not all(map(is_formal, case.sides)) and not case.premises:
         return None
     verdict = trial.verdict(*case.sides)
@@ -174,10 +179,9 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
         return _is_called_mean(case) and edit.kind == "number"  # a bar or a prime may be defined otherwise
     if not case.premises:
         return edited != other and _looks_like_identity(case, edit)
-    copied = any({canonical(fact.left), canonical(fact.right)} == {edited, other} for fact in case.premises)
     if not case.is_announced and edit.kind in ("symbol", "omission", "function"):
         return False
-    return not copied and case.is_step(repairable=True)
+    return not case.copies_premise(side, edit) and case.is_step(repairable=True)
 
 
 def _looks_like_identity(case: Case, edit: Edit) -> bool:
