@@ -10,8 +10,6 @@ from derive.mechanics.catalogue import BUILT_INS
 from derive.scripts import derivations_in
 from derive.steps.derivation import Derivation
 
-_DOCUMENTS = (".tex", ".md", ".markdown", ".ipynb")
-
 
 def load(name_or_path: str | os.PathLike[str]) -> Derivation:
     """A built-in derivation, the one that a `.py` file builds, or a document's formulas under their labels.
@@ -25,7 +23,9 @@ def load(name_or_path: str | os.PathLike[str]) -> Derivation:
         module, function = BUILT_INS[name].builder.split(":")
         built: Derivation = getattr(import_module(f"derive.mechanics.{module}"), function)()
         return built
-    if Path(name).suffix.lower() in _DOCUMENTS:
+    from derive.documents.scan import SCANNERS
+
+    if Path(name).suffix.lower() in SCANNERS:
         from derive.paper import derivation_from_document
 
         return derivation_from_document(Path(name))

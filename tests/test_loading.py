@@ -55,3 +55,10 @@ def test_a_mistake_is_reported_at_the_users_line(tmp_path, line, cause):
 def test_an_unknown_name_gets_a_remedy(name, remedy):
     with pytest.raises(derive.DeriveError, match=remedy):
         derive.load(name)
+
+
+@pytest.mark.parametrize("suffix", [".qmd", ".Rmd", ".ltx"])
+def test_every_document_that_can_be_checked_loads(tmp_path, suffix):
+    path = tmp_path / f"note{suffix}"
+    path.write_text("$$y = 2 x \\label{twice}$$\n")
+    assert str(derive.load(path)["twice"].expr) == "Eq(y, 2*x)"

@@ -159,6 +159,8 @@ def test_options():
         (r"a \text{ is large}", 2, "words"),
         (r"\left[ a b \right]_0^1", 19, "which variable"),
         (r"1 + 3 + \dots + 9", 8, "dots"),
+        (r"2 \langle a | b \rangle", 2, "no scalar value"),
+        (r"2 \nabla f", 2, "no scalar value"),
         ("__import__('os')", 0, "not understood"),
     ],
 )

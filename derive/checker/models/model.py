@@ -4,7 +4,7 @@ Data are short lists, matrices are small, a random variable has a few outcomes, 
 is an arbitrary smooth one. What is true in general is true in each such world.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -50,7 +50,7 @@ class _Scope:
 
     __slots__ = ("bound", "known", "mask")
 
-    def __init__(self, bound: dict[Key, Value], mask: int) -> None:
+    def __init__(self, bound: Mapping[Key, Value | None], mask: int) -> None:
         self.bound, self.mask = bound, mask
         self.known: dict[Term, tuple[Value, int]] = {}
 
@@ -97,7 +97,8 @@ class Model:
                 break
         return result
 
-    def under(self, bound: dict[Key, Value], compute: Callable[[], Value]) -> Value:
+    def under(self, bound: Mapping[Key, Value | None], compute: Callable[[], Value]) -> Value:
+        """None frees a symbol that an outer operator has bound."""
         mask = 0
         for key in bound:
             mask |= self._bit(key[0])

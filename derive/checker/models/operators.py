@@ -158,6 +158,12 @@ def outcome(model: "Model", variable: object) -> int | None:
 def moment(model: "Model", term: Term) -> Value:
     """A mean or a covariance. The last argument names the distribution or the condition."""
     *operands, given = term.args
+    # In the integral of (x - E[x])^2 p(x), the x under the mean is not the variable of integration.
+    random = [
+        operand for operand in operands if operand.kind == "sym" and operand.stem in model.setting.random
+    ]
+    if taken := [key for key in map(model.key, random) if model.bound(key) is not None]:
+        return model.under(dict.fromkeys(taken), lambda: moment(model, term))
     if term.text == "mean" and (linear := _by_linearity(model, operands[0], given)) is not None:
         return linear
     context = model.bound(OUTCOME) if given.text.startswith("|") else None

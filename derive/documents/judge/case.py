@@ -8,7 +8,7 @@ from derive.checker.verdict import Repair, Verdict
 from derive.documents.judge.facts import Fact, quantities
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.premises import Premises
-from derive.documents.judge.repairs import Edit, canonical, describe, find_edit
+from derive.documents.judge.repairs import Edit, canonical, common_edits, describe, find_edit
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term
@@ -41,8 +41,11 @@ class Case:
         return self.state.unmatched.difference(*(fact.names for fact in solved))
 
     def copies_premise(self, side: int, edit: Edit) -> bool:
-        """Whether the mended link would only repeat a premise. To reorder a long formula is a step."""
-        mended = edit.edited, self.sides[1 - side]
+        """Whether one edit makes the link only repeat a premise. To reorder a long formula is a step."""
+        rivals = (rival for rival in common_edits(self.sides[side]) if rival.kind == "number")
+        return any(self._repeats(each.edited, self.sides[1 - side]) for each in (edit, *rivals))
+
+    def _repeats(self, *mended: Term) -> bool:
         for fact in self.premises:
             in_order = self.is_elaborate and fact.left == self.scene.left
             before, after = (

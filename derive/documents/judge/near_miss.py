@@ -53,6 +53,8 @@ def _mended(case: Case) -> Outcome | None:
     for side in (1, 0):
         for edit in common_edits(case.sides[side])[:_MOST_EDITS]:
             if _is_telling(case, side, edit) and holds_tellingly(trial, edit.edited, case.sides[1 - side]):
+                if case.link.is_first and case.copies_premise(side, edit):
+                    return None
                 verdict = trial.verdict(*case.sides)
                 note = "comparing the operands, " * trial.setting.formal
                 refuted = verdict.status is Status.REFUTED
@@ -62,8 +64,6 @@ def _mended(case: Case) -> Outcome | None:
 
 def _is_telling(case: Case, side: int, edit: Edit) -> bool:
     mirrored = canonical(edit.edited) == canonical(case.sides[1 - side])
-    if case.link.is_first and case.copies_premise(side, edit):
-        return False
     if mirrored or edit.in_unknown or edit.old is case.sides[side]:
         return False
     # Another case of the same quantity may have another coefficient, but not another dimension.

@@ -218,3 +218,14 @@ def test_inputs_that_multiply_are_refused(tmp_path):
 def test_inputs_nested_past_the_limit(tmp_path):
     write(tmp_path, **{f"f{n}_tex": f"\\input{{f{n + 1}}}" for n in range(40)})
     assert "limit of 30" in scan_file(tmp_path / "f0.tex").notices[0].message
+
+
+def test_a_path_may_be_made_of_macros_within_macros(tmp_path):
+    (tmp_path / "a" / "b").mkdir(parents=True)
+    (tmp_path / "a" / "b" / "c.tex").write_text("$x = 1$")
+    (tmp_path / "main.tex").write_text(
+        r"\def\top{a}\def\sub{\top/b}\def\loop{\loop\loop}\input{\sub/c}\input{\loop}"
+    )
+    document = scan_file(tmp_path / "main.tex")
+    assert [formula.latex for formula in document.formulas] == ["x = 1"]
+    assert len(document.notices) == 1
