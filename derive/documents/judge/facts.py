@@ -89,6 +89,7 @@ class Fact:
         """The equation solved for each unknown in turn, with its name and degree; the linear ones first."""
         residual = node("add", self.left, node("neg", self.right))
         summed = _summed(residual)
+        approached = {part.args[1].text for part in residual.walk() if part.kind == "lim"}
         unknowns = [part for name, part in nameable_parts(residual).items() if name in self.names]
         alone = len(self.names) == 1 and not residual.has("call", "matrix")
         guess = ONE if alone else None  # only then is zero a solution that means something
@@ -106,7 +107,7 @@ class Fact:
                 _degree(residual, unknown),
             )
             for unknown in unknowns
-            if unknown.kind == "sym" or not any(map(unknown.mentions, summed))
+            if unknown.kind == "sym" or not any(map(unknown.mentions, summed | approached))
         ]
 
 

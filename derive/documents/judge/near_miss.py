@@ -11,7 +11,7 @@ from derive.checker.verdict import Status
 from derive.documents.judge.case import Case
 from derive.documents.judge.coincidence import holds_tellingly, is_restriction
 from derive.documents.judge.link import Link, Outcome
-from derive.documents.judge.premises import Premises
+from derive.documents.judge.premises import Premises, no_premises
 from derive.documents.judge.repairs import Edit, canonical, common_edits
 from derive.documents.judge.search import Search
 from derive.documents.judge.slips import is_stale
@@ -53,13 +53,20 @@ def _mended(case: Case) -> Outcome | None:
     for side in (1, 0):
         for edit in common_edits(case.sides[side])[:_MOST_EDITS]:
             if _is_telling(case, side, edit) and holds_tellingly(trial, edit.edited, case.sides[1 - side]):
-                if case.link.is_first and case.copies_premise(side, edit):
+                if _is_beside_the_point(case, side, edit):
                     return None
                 verdict = trial.verdict(*case.sides)
                 note = "comparing the operands, " * trial.setting.formal
                 refuted = verdict.status is Status.REFUTED
                 return case.refuted(verdict, case.fix(side, edit), note=note, side=side) if refuted else None
     return None
+
+
+def _is_beside_the_point(case: Case, side: int, edit: Edit) -> bool:
+    """The mended link needs no premise, or only repeats one."""
+    free = case.scene.trials(no_premises(case.scene).definitions)[0]
+    needless = holds_tellingly(free, edit.edited, case.sides[1 - side])
+    return needless or (case.link.is_first and case.copies_premise(side, edit))
 
 
 def _is_telling(case: Case, side: int, edit: Edit) -> bool:

@@ -172,7 +172,8 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
         if side == 0 and vanishing and edit.kind == "sign":
             return False  # two terms that a stated zero removes would also cancel
         scaled = edit.old is case.sides[side] and edit.kind in ("factor", "sign")
-        return not (scaled and case.divides_zero) and not (edited == other and edit.in_unknown)
+        symmetric = edit.in_unknown and other in (edited, ZERO)
+        return not (scaled and case.divides_zero) and not symmetric
     if edit.in_unknown:
         return False
     if not case.premises and case.state.facts and case.scene.left.kind == "sym":
