@@ -372,7 +372,8 @@ def _first_line(script: list[Token]) -> list[Token]:
 
 def read_limit(parser: "Parser") -> Term:
     start = parser.take().start
-    parts = brackets.split(_first_line(read_scripts(parser)[0]), r"\to")
+    below = read_scripts(parser)[0]
+    parts = brackets.split(_first_line(below), r"\to")
     if len(parts) != 2:
         raise ReadError("write the limit as \\lim_{x \\to a}", start)
     point, side = parts[1], ""
@@ -387,7 +388,11 @@ def read_limit(parser: "Parser") -> Term:
         target = target if target == ZERO or target.text == "inf" else node("call", target, text="sqrt")
     if variable.kind != "sym":
         raise ReadError("the variable of a limit must be a symbol", variable.start)
-    return parser.made("lim", start, _operand(parser, variable.text), variable, target, text=side)
+    term = parser.made("lim", start, _operand(parser, variable.text), variable, target, text=side)
+    conditioned = {token.text for token in below if token.kind == "letter"} - {variable.text}
+    if any(token.text in ("<", r"\le") for token in below) and any(map(term.args[0].mentions, conditioned)):
+        return brackets.opaque_from(parser, start)  # it may have another value outside that range
+    return term
 
 
 def sees_evaluation_bar(parser: "Parser") -> bool:

@@ -32,6 +32,7 @@ class Context:
     facts: list[Fact] = field(default_factory=list)  # the most relevant first
     cited: set[int] = field(default_factory=set)  # chains that the text refers to
     goals: set[int] = field(default_factory=set)  # chains that state what is being proved
+    theorem: set[int] = field(default_factory=set)  # displays of the theorem in whose proof the chain stands
     ahead: list[Fact] = field(default_factory=list)  # definitions that follow, as in "where"
     explaining: set[int] = field(default_factory=set)  # those of their chains that such a word brings in
     previous: list[Fact] = field(default_factory=list)  # of the equation before
@@ -187,6 +188,7 @@ class Gatherer:
             facts,
             {other.index for other in cited},
             self.goals.chains & sources if chain.index not in self.goals.chains else set(),
+            self.goals.displays & sources if self._is_in_proof(chain) else set(),
             ahead,
             {other.index for other in later if other.lead.explains},
             self.facts[previous.index] if previous else [],
@@ -207,6 +209,10 @@ class Gatherer:
             {index: self._line(self.chains[index]) for index in sources},
             {index: _distance(self.chains[index], chain) for index in sources},
         )
+
+    def _is_in_proof(self, chain: Chain) -> bool:
+        stated = self.goals.displays
+        return chain.index not in stated and all(self.chains[k].section == chain.section for k in stated)
 
     def _line(self, chain: Chain) -> int:
         places = self.formulas[chain.formulas[0]].places

@@ -13,6 +13,7 @@ from derive.documents.judge.coincidence import holds_tellingly, is_restriction
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.premises import Premises, no_premises
 from derive.documents.judge.repairs import Edit, canonical, common_edits
+from derive.documents.judge.restatement import miscopied
 from derive.documents.judge.search import Search
 from derive.documents.judge.slips import is_stale
 
@@ -28,6 +29,8 @@ def near_miss(link: Link, search: Search) -> Outcome | None:
     search.scene.effort.left = _EFFORT
     states = [state for state in search.failed if _is_candidate(link, state)]
     with suppress(Exhausted):
+        if outcome := miscopied(link, search.scene):
+            return outcome
         for state in sorted(states, key=lambda state: len(state.unmatched))[:_MOST_STATES]:
             if outcome := _mended(Case(link, search.scene, state)):
                 return outcome

@@ -125,17 +125,20 @@ class Goals:
 
     def __init__(self) -> None:
         self.chains: set[int] = set()
+        self.displays: set[int] = set()  # all those of the latest theorem, its hypotheses too
         self._stating = self._concluding = False
 
     def read(self, prose: str) -> None:
         stated, proved = (max((m.end() for m in p.finditer(prose)), default=-1) for p in (_STATES, _PROVES))
         if stated > proved:
-            self.chains, self._stating, self._concluding = set(), True, False
+            self.chains, self.displays, self._stating, self._concluding = set(), set(), True, False
         elif proved >= 0:
             self._stating = self._concluding = False
         self._concluding |= self._stating and bool(re.search(r"\b[Tt]hen\b", prose[max(stated, 0) :]))
 
     def note(self, chain: int, lead: Lead, before: str, inline: bool) -> None:
+        if self._stating and not inline:
+            self.displays.add(chain)
         claimed = self._concluding and not inline and not re.search(r"\b(?:where|with)\b[^.]*$", before)
         if (claimed and not lead.supposes) or _SHOW_THAT.search(before[-40:]):
             self.chains.add(chain)

@@ -143,6 +143,8 @@ def _may_be_identity(case: Case) -> bool:
     left, right = case.sides
     if case.state.is_closed:
         return not all(map(printed.result_literal, case.sides)) or bool(case.scene.units)
+    if case.link.position and left.kind == right.kind == "apply" and left.args[0] == right.args[0]:
+        return True
     variables = {part.args[1].text for part in case.scene.parts if part.kind == "diff"}
     differentiated = [part.args[0] for part in case.scene.parts if part.text == "total"]
     if any(operand.mentions(name) for operand in differentiated for name in {"y", "u", "v"} - variables):
@@ -174,8 +176,8 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
         scaled = edit.old is case.sides[side] and edit.kind in ("factor", "sign")
         symmetric = edit.in_unknown and other in (edited, ZERO)
         return not (scaled and case.divides_zero) and not symmetric
-    if edit.in_unknown:
-        return False
+    if edit.in_unknown:  # the parameters of a distribution may be simplified
+        return case.link.position > 0 and case.is_elaborate and not case.premises and edited != other
     if not case.premises and case.state.facts and case.scene.left.kind == "sym":
         return _is_called_mean(case) and edit.kind == "number"  # a bar or a prime may be defined otherwise
     if not case.premises:

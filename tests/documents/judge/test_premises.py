@@ -75,3 +75,8 @@ def test_custom_does_not_prove_its_own_definition():
 
 def test_a_value_from_an_earlier_example_refutes_nothing():
     assert last("Example 1. Let $r = 3$.\n\nExample 2. Here $C = 2 \\pi r = 4 \\pi$.").status != "refuted"
+
+
+def test_a_limit_under_a_condition_is_not_confirmed_outside_it():
+    limit = r"\lim_{\substack{x \to 0 \\ a < 1}}"
+    assert last(rf"$$y = {limit} x^a = {limit} x^{{a+1}} e^x$$").status not in HOLDS
