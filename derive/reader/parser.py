@@ -284,7 +284,7 @@ class Parser(Cursor):
         first = self.at
         script = self.raw_argument()
         mark = spell(script)
-        if mark == r"\circ":
+        if mark == r"\circ" or (mark == "o" and base.kind == "num" and self.reading.in_document):
             return self.made("mul", base.start, base, self.made("const", script[0].start, text="degree"))
         if mark in (r"\top", r"\dagger") or (mark == "T" and self._transposes(base, script[0])):
             return self.made("call", base.start, base, text="adjoint" if mark == r"\dagger" else "transpose")

@@ -1,5 +1,6 @@
 """Compares two terms in a series of models, and gives the verdict."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -234,7 +235,8 @@ def _difference(sample: Sample) -> str:
 
 
 def _name(key: Key) -> str:
-    return f"{key[0]}_{''.join(map(str, key[1:]))}" if key[1:] else str(key[0])
+    indices = (re.sub(r"\.0*$|(?<=\.\d\d)\d+$", "", str(index)) for index in key[1:])
+    return f"{key[0]}_{''.join(indices)}" if key[1:] else str(key[0])
 
 
 def _point(used: Model, left: Term, right: Term) -> dict[sp.Basic, sp.Basic]:

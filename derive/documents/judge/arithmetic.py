@@ -80,6 +80,9 @@ def _values_bind(case: Case, trial: Trial) -> bool:
         return True
     if case.scene.right == ZERO and not all(case.link.context.is_near(f, _AT_HAND) for f in case.premises):
         return False  # an equation to solve
+    members = case.link.chain.members[: case.link.position + 1]
+    if len(members) > 1 and all(member.term and member.term.kind == "sym" for member in members):
+        return False  # a = b = 2 gives both a new value
     if case.link.is_first:
         formula = (case.state.is_closed and bool(quantities(case.scene.right))) or all(
             fact.is_value for fact in case.premises

@@ -79,7 +79,7 @@ class Case:
     def is_step(self, *, repairable: bool) -> bool:
         """Whether the equation follows on from the one before, rather than standing beside it in a system."""
         chain, left, previous = self.link.chain, self.scene.left, self.premises[0].left
-        if chain.opener == "row" and not chain.lead.concludes and self._is_relettering:
+        if chain.opener == "row" and not chain.lead.concludes and (chain.lead.lists or self._is_relettering):
             return False
         if chain.opener != "row" or chain.lead.concludes or (left.kind == "sym" and previous.kind != "sym"):
             return True

@@ -173,13 +173,19 @@ def _only_restates(scene: Scene, state: Premises) -> bool:
 def _last_resort(link: Link, searches: list[Search]) -> Outcome:
     """A link that holds under no premises that were found may be an approximation, or a slip."""
     search = searches[0]
-    if no_premises(search.scene).unmatched == {"e"}:  # on one side only, it is the constant
-        search = next((other for other in searches if not no_premises(other.scene).unmatched), search)
     if link.sign.text == r"\approx":
         return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
     if slip := find_slip(link, search) or near_miss(link, search):
         return _at_a_named_point(link, search.scene) or slip
+    for other in searches[1:]:  # where e or i is the constant after all, the fix is the evidence of that
+        slip = find_slip(link, other) if _constants(other.scene) > _constants(search.scene) else None
+        if slip and slip.verdict and slip.verdict.repair:
+            return _at_a_named_point(link, other.scene) or slip
     return _unsettled(link, _obstacle(search.scene))
+
+
+def _constants(scene: Scene) -> set[str]:
+    return {part.text for part in scene.parts if part.kind == "const"}
 
 
 def _at_a_named_point(link: Link, scene: Scene) -> Outcome | None:

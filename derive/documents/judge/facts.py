@@ -10,6 +10,7 @@ from derive.terms import BINDERS, NONE, ONE, TWO, Term, node
 _NOT_GENERAL = {"p", "P", "Pr", "Pbb"}  # p(x) and p(y) are different functions
 _COMPOUND = {"apply", "opaque", "diff", "sum", "prod", "int", "lim", "nabla", "entry"}
 TIME = Term("sym", "t")
+POINT = Term("sym", "xi'")  # the variable in which a prime differentiates
 
 
 def is_unknown(term: Term) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
-from derive.documents.judge.facts import TIME, Fact, is_unknown
+from derive.documents.judge.facts import POINT, TIME, Fact, is_unknown
 from derive.terms import ONE, Term, node
 
 _NEARBY = 8  # facts
@@ -122,10 +122,10 @@ def is_differential(term: Term) -> bool:
 
 
 def _prime(head: Term) -> Fact:
-    point, plain = Term("sym", "xi'"), Term("sym", head.text.replace("'", ""), head.args)
+    plain = Term("sym", head.text.replace("'", ""), head.args)
     order = Term("num", str(head.text.count("'")))
-    slope = node("diff", node("apply", plain, point), point, order)
-    return Fact(node("apply", head, point), slope, note="the prime as a derivative")
+    slope = node("diff", node("apply", plain, POINT), POINT, order)
+    return Fact(node("apply", head, POINT), slope, note="the prime as a derivative")
 
 
 def _rate(symbol: Term, found: re.Match[str]) -> Fact:

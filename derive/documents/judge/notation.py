@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from derive.documents.judge.units import has_quantity, mark_units
 from derive.reader.syntax import customary_constants, with_constants
-from derive.terms import BINDERS, NONE, ONE, Term, node
+from derive.terms import BINDERS, NONE, ONE, Term, node, product
 
 PI_AS_SYMBOL = "pi as a symbol"
 
+_MEAN_OF_POWER = "power of a mean"
 _MEANS = {"E", "Ebb", "Ebold"}
 _VARIANCES = {"Var", "var", "Vbb", "Cov", "cov"}
 _TRIGONOMETRIC = {"sin", "cos", "tan", "cot"}
@@ -25,8 +26,9 @@ def interpret(
     choices = [f"constant {letter}" for letter in letters]
     alone = {part.text for term in terms[1:] for part in term.walk() if part.kind == "sym"} == {"i"}
     subscripted = any(part.kind == "sym" and part.args and part.mentions("i") for part in parts)
+    products = ({factor.text for factor in part.args} for part in parts if part.kind == "mul")
     imaginary = (
-        alone
+        (alone or any({"i", "sin"} <= factors for factors in products))
         and "i" in letters
         and all(term.text != "i" for term in terms)
         and not indices
@@ -42,6 +44,8 @@ def interpret(
         choices.append("degrees")
     if PI_AS_SYMBOL in flipped and any(part.text == "pi" for part in parts):
         choices.append(PI_AS_SYMBOL)
+    if any(_mean_of_power(part, statistical) for part in parts):
+        choices.append(_MEAN_OF_POWER)
     measured = any(map(has_quantity, terms))
 
     def change(part: Term) -> Term | None:
@@ -53,6 +57,10 @@ def interpret(
             return _derivative(part.with_args([part.args[0].rewrite(change)]))
         if part.kind == "apply" and (moment := _moment(part, statistical)):
             return moment.with_args(argument.rewrite(change) for argument in moment.args)
+        if _MEAN_OF_POWER not in flipped and (mean := _mean_of_power(part, statistical)):
+            return mean.rewrite(change)
+        if part.kind == "mul" and (mean := _unbracketed_mean(part)):
+            return mean.rewrite(change)
         if part.kind == "apply" and has_gamma and part.args[0].text == "psi" and len(part.args) == 2:
             return Term("call", "digamma", [part.args[1].rewrite(change)], part.start, part.end)
         if part.kind == "call" and "degrees" in flipped and not part.has("const"):
@@ -75,6 +83,30 @@ def _moment(term: Term, statistical: bool) -> Term | None:
     if head.stem in _VARIANCES and 0 < len(operands) <= 2:
         return Term("call", "cov", (operands[0], operands[-1], given), term.start, term.end)
     return None
+
+
+def _mean_of_power(term: Term, statistical: bool) -> Term | None:
+    """In E(X - m)^2 the brackets belong to the difference. In E(X)^2 they belong to the E."""
+    base = term.args[0] if term.kind == "pow" else NONE
+    if base.kind != "apply" or len(base.args) != 2 or base.args[0].stem not in _MEANS:
+        return None
+    head, operand = base.args
+    if operand.kind != "add" or operand.args[-1].kind != "neg" or not _moment(base, statistical):
+        return None
+    return Term("apply", "", (head, node("pow", operand, term.args[1])), term.start, term.end)
+
+
+def _unbracketed_mean(term: Term) -> Term | None:
+    """A blackboard E reaches to the next one, or to the end of its product."""
+    signs = [k for k, factor in enumerate(term.args) if factor.kind == "sym" and factor.stem == "Ebb"]
+    if not signs or signs[-1] == len(term.args) - 1:
+        return None
+    head, operand = term.args[signs[-1]], product(list(term.args[signs[-1] + 1 :]))
+    mean = Term("apply", "", (head, operand), head.start, term.end)
+    before = term.args[: signs[-1]]
+    if not before or before[-1].stem == "Ebb":
+        return product([*before, mean])
+    return node("mul", product(list(before)), mean)
 
 
 def _derivative(term: Term) -> Term:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from derive.checker.models.setting import Definition
-from derive.documents.judge.facts import Fact, name_of, nameable_parts, quantities
+from derive.documents.judge.facts import POINT, Fact, name_of, nameable_parts, quantities
 from derive.documents.judge.scene import Definitions, Scene
 from derive.terms import Term
 
@@ -79,7 +79,11 @@ def extended(state: Premises, fact: Fact, definition: Definition, name: str = ""
         )
         brought = expanded(state, quantities(body)) - {known}
         if fact.note and instance.kind == "apply":  # f'(2) depends on f
-            brought = frozenset(name for name in brought if name != "xi'")
+            brought -= {POINT.text}
+        elif POINT.text in brought:  # and then on the 2
+            primed = (part for part in parts.values() if part.kind == "apply" and "'" in part.args[0].text)
+            points = (expanded(state, quantities(part.args[-1])) for part in primed)
+            brought = brought.union(*points) - {POINT.text}
         left = left - gone | brought if gone & left else left
         right = right - gone | brought if gone & right else right
         parts = nameable_parts(body) | parts

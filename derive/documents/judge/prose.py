@@ -25,6 +25,7 @@ _SUPPOSES = _words(
     r"at_which niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
 )
 _SOLVES = _words(r"solve solving solutions? roots? satisf* equating intersect* rozwiąz* löse* résou*")
+_SYSTEM = _words(r"systems? simultaneous* układ* gleichungssystem système систем*")
 _APPROXIMATES = _words(
     r"approximat* limit* neglect* negligib* ignor* small large order drop* lineari[sz]* roughly estimate "
     r"vanish* disappear* units scal* normali[sz]* absorb* redefin* przybliż*"
@@ -71,6 +72,7 @@ class Lead:
     concludes_anew: bool = False  # and by words that do not also announce the formula before
     supposes: bool = False  # it is announced as a premise, a condition or an equation to solve
     solves: bool = False
+    lists: bool = False  # it is called a system, so its rows stand side by side
     approximates: bool = False  # something is being dropped or rescaled
     denies: bool = False  # it is called wrong
     explains: bool = False  # it says what a symbol of the formula before stands for
@@ -96,6 +98,7 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
         concludes_anew=bool(_CONCLUDES.search(own_plain)),
         supposes=close or bool(_SOLVES.search(last) and concluded < 0),
         solves=bool(_SOLVES.search(last)) and concluded < 0,
+        lists=bool(_SYSTEM.search(last)),
         approximates=bool(_APPROXIMATES.search(last)),
         denies=bool(_DENIES.search(last) or _DENIES.search(following.split("\n\n")[0] or following[:80])),
         explains=bool(_EXPLAINS.search(own_plain)) and not _SENTENCE_END.search(own_plain.lstrip(" \n.")),

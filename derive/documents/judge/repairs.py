@@ -276,8 +276,9 @@ def describe(edit: Edit, source: str, side: Term) -> str:
         new = f"{new[0]} {new[1:]}" if text[:2] == "- " and new[:1] in "+-" and new[1:2] != " " else new
         new = f"{{{new}}}" if len(new) > 1 and re.search(r"\\frac\d?$", source[:start][-6:]) else new
         before = source[:start].rstrip()
-        if new.startswith("-") and before.endswith("+"):
-            start, new = len(before) - 1, f"-{source[len(before) : start]}{new[1:]}"
+        if new.startswith("-") and before.endswith(("+", "-")):
+            sign = "-" if before[-1] == "+" else "+" * (len(before) - 1 > side.start)
+            start, new = len(before) - 1, f"{sign}{source[len(before) : start]}{new[1:]}"
             text = source[start : old.end]
     if side.end - side.start <= 70 and side.start <= start:
         return f"it would hold with {_tidy(source[side.start : start] + new + source[old.end : side.end])}"

@@ -101,8 +101,9 @@ class Scene:
         for counting in units.ways_to_count(terms, self.both_have_units):
             for random in self._random(terms):
                 yield replace(base, definitions=definitions + counting, random=random)
-        if any(
-            part.text == "pi" or (part.kind == "pow" and part.args[0].kind == "neg") for part in self.parts
+        bases = [part.args[0] for part in self.parts if part.kind == "pow"]
+        if any(part.text == "pi" for part in self.parts) or any(
+            b.kind == "neg" or _I in b.walk() for b in bases
         ):
             counting_letters = _COUNTING_LETTERS - base.varying.keys() - shapes.keys()
             letters = {part.text: range(1, 7) for part in self.parts if part.text in counting_letters}

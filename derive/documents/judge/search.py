@@ -12,6 +12,7 @@ from derive.documents.judge.coincidence import is_coincidence
 from derive.documents.judge.facts import Fact, name_of, quantities
 from derive.documents.judge.implied import differentials, implied_facts, instances
 from derive.documents.judge.premises import Premises, expanded, extended, no_premises, without
+from derive.documents.judge.recurrence import shifted_facts
 from derive.documents.judge.scene import Scene
 from derive.terms import ZERO
 
@@ -27,7 +28,11 @@ class Search:
         self.favoured = scene.context.cited | {fact.chain for fact in scene.context.previous}
         near = [side for fact in facts[:6] for side in (fact.left, fact.right)]
         sides = [scene.left, scene.right]
-        unwritten = [*instances(facts, sides, scene.shapes), *implied_facts([*sides, *near])]
+        unwritten = [
+            *instances(facts, sides, scene.shapes),
+            *shifted_facts(facts, sides),
+            *implied_facts([*sides, *near]),
+        ]
         self.facts = [*differentials(facts, sides), *facts, *dict.fromkeys(unwritten)]
         self.failed: list[Premises] = []
         self.passed_over = 0  # states under which the link holds, but only by coincidence

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import islice
 
 from derive.checker.models.setting import Effort, Size
 from derive.checker.models.trial import Trial
@@ -117,6 +118,8 @@ def _failure(case: Case) -> tuple[Verdict, Trial] | None:
         trial = Trial(replace(trial.setting, complex=True), trial.effort)
     if true := scene.true_trial(definitions):
         verdict = true.verdict(*case.sides)
+        if verdict.status is Status.REFUTED and _holds_for_most_counts(case, true):
+            return None
         if verdict.status is not Status.UNDECIDED:
             return (verdict, true) if verdict.status is Status.REFUTED else None
     if scene.is_plain and any(side.has("lim") for side in case.sides) and true:
@@ -125,6 +128,15 @@ def _failure(case: Case) -> tuple[Verdict, Trial] | None:
         return None
     verdict = trial.verdict(*case.sides)
     return (_within_conditions(case, trial, verdict), trial) if verdict.status is Status.REFUTED else None
+
+
+def _holds_for_most_counts(case: Case, trial: Trial) -> bool:
+    """As an orthogonality relation does, for all but m = n."""
+    whole = case.scene.trials(case.state.definitions)[-1].setting.integers
+    if whole == trial.setting.integers:
+        return False
+    samples = islice(Trial(replace(trial.setting, integers=whole), trial.effort).samples(*case.sides), 5)
+    return sum(sample.agrees for sample in samples) > 2
 
 
 def _within_conditions(case: Case, trial: Trial, verdict: Verdict) -> Verdict:
@@ -152,7 +164,9 @@ def _may_be_identity(case: Case) -> bool:
     if not left.has(*_OPERATORS):
         named = any(side.kind in ("sym", "apply", "opaque") for side in case.sides)
         lead, elementary = case.link.chain.lead, left.text not in ("gamma", "erf", "mean", "cov", "beta")
-        if named or lead.solves or (lead.supposes and elementary and not right.has(*_OPERATORS)):
+        general = case.is_elaborate and len(case.state.left) > 1 and left.has("call") and right.has("call")
+        supposed = lead.supposes and elementary and not general and not right.has(*_OPERATORS)
+        if named or lead.solves or supposed:
             return False
     return (bool(quantities(right)) or case.scene.is_plain) and not case.is_solved_next()
 

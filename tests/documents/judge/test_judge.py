@@ -58,6 +58,7 @@ def test_sound_working_gets_a_verdict(text):
         (r"$y = (a + b) c = ac + 2bc$", "ac + bc"),
         (r"$y = x \cdot x = x^3$", "x^2"),
         (r"$y = \frac{x^a}{x} = x^{a+1}$", "x^{a-1}"),
+        (r"$$\begin{aligned} x + 2y &= 3 \\ 2x + 4y &= -8 \end{aligned}$$", "6"),
         (r"$866 : 7,5 = 125,5$", "115,5 in place of 125,5"),
     ],
 )
