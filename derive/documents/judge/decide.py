@@ -179,7 +179,7 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
         return _at_a_named_point(link, search.scene) or slip
     for other in searches[1:]:  # where e or i is the constant after all, the fix is the evidence of that
         slip = find_slip(link, other) if _constants(other.scene) > _constants(search.scene) else None
-        if slip and slip.verdict and slip.verdict.repair:
+        if slip and slip.verdict is not None and slip.verdict.repair:
             return _at_a_named_point(link, other.scene) or slip
     return _unsettled(link, _obstacle(search.scene))
 
