@@ -162,7 +162,8 @@ def read_group(parser: "Parser") -> Term:
         raise parser.error("angle brackets have no value that derive can compute; name the quantity")
     if parser.reading.in_document and opener.text != "{" and _is_held_derivative(parser):
         return opaque(parser, first)
-    if parser.reading.in_document and opener.text in ("(", "[", r"\{") and _is_collection(parser):
+    is_enclosed = parser.reading.in_document and opener.text in ("(", "[", r"\{")
+    if is_enclosed and (_is_collection(parser) or _is_dimension(parser)):
         parser.at = parser.partner[first] + 1
         return opaque(parser, first)
     parser.take()
@@ -176,6 +177,18 @@ def read_group(parser: "Parser") -> Term:
     if not (opener.text == r"\left." and parser.accept(r"\right.")):
         parser.expect(closer)
     return _close_group(parser, opener, inside)
+
+
+def _is_dimension(parser: "Parser") -> bool:
+    """Square brackets around one name mean its dimension, or its concentration."""
+    close = parser.partner.get(parser.at, parser.at)
+    inside = parser.tokens[parser.at + 1 : min(close, parser.at + 5)]
+    named = bool(inside) and inside[0].kind in ("letter", "word")
+    alone = len(inside) == 1 or (len(inside) == 3 and inside[1].text == "_")
+    follows_name = parser.at > 0 and parser.tokens[parser.at - 1].kind in ("letter", "word")
+    after = spell(parser.tokens[close + 1 : close + 8])
+    limited = after[:1] in ("_", "^") and "_" in after
+    return parser.sees("[") and named and alone and not follows_name and not limited
 
 
 def _is_collection(parser: "Parser") -> bool:

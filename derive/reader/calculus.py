@@ -1,5 +1,6 @@
 """Operators that bind a variable: derivatives, integrals, sums, limits and evaluation bars."""
 
+import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from derive.terms import NONE, ONE, TWO, ZERO, Term, node, product
 if TYPE_CHECKING:
     from derive.reader.parser import Parser
 
+_ELEMENT = re.compile(r"[ASV](?:bold|vec|under)?")
 _INTEGRAL_SIGNS = {r"\int": 1, r"\oint": 1, r"\iint": 2, r"\iiint": 3}
 _DOTS = Term("mark", "...")
 
@@ -210,6 +212,9 @@ def take_differential(parser: "Parser") -> bool:
     name = _differential_of(parser, parser.at) if parser.sees("(", "[", "{") else None
     if name is None:
         integral.variables.append(names.read_symbol(parser, applied=False))
+        is_element = integral.dimension or _ELEMENT.fullmatch(integral.variables[0].stem)
+        if is_element and parser.reading.in_document and not _differential_at(parser, parser.at):
+            integral.wanted = len(integral.variables)  # one dA or dV serves a double or a triple sign
         return True
     first, parser.at = parser.at, parser.partner[parser.at] + 1
     inside = parser.part(parser.tokens[first + 1 : parser.at - 1])

@@ -36,6 +36,15 @@ def are_vectors(first: Term, second: Term) -> bool:
     return all(is_vector(term) or term.text in _UNIT_VECTORS for term in (first, second))
 
 
+def sees_braced_letter(parser: "Parser") -> bool:
+    """With its subscript outside the braces, as in `{\\bf r}_1`."""
+    close = parser.partner.get(parser.at) if parser.sees("{") else None
+    if close is None or close > parser.at + 8 or parser.tokens[close + 1].text != "_":
+        return False
+    inside = [t for t in parser.tokens[parser.at : close] if t.text not in ("{", "}", *known.DECORATIONS)]
+    return len(inside) == 1 and inside[0].kind == "letter"
+
+
 def read_name(parser: "Parser") -> Term:
     first, start = parser.at, parser.token.start
     if parser.sees(*known.DECORATIONS) and (whole := _decorated_expression(parser)):
@@ -242,10 +251,20 @@ def _indices(parser: "Parser", tokens: list[Token]) -> list[Term]:
                 indices.append(parser.part(group))
             except ReadError:
                 indices.append(Term("mark", spell(group)))
+        elif _is_word(group):
+            indices.append(Term("mark", spell(group)))
         else:
             kinds = {"digit": "num", "letter": "sym"}
             indices += [Term(kinds.get(t.kind, "mark"), t.text, (), t.start, t.end) for t in group]
     return indices
+
+
+def _is_word(tokens: list[Token]) -> bool:
+    """Indices come in alphabetical order, or are all customary ones. The i of `x_{min}` is no index."""
+    letters = [token.text for token in tokens]
+    if len(letters) < 3 or any(token.kind != "letter" or len(token.text) > 1 for token in tokens):
+        return False
+    return letters != sorted(letters) and not set(letters) <= set("ijklt")
 
 
 def _is_applied(parser: "Parser", symbol: Term, upright: bool, *, primed: bool = False) -> bool:

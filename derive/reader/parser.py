@@ -222,7 +222,7 @@ class Parser(Cursor):
             return special
         if token.kind == "word" and token.text not in PROSE_WORDS:
             return functions.read_word(self)
-        if token.kind == "letter" or self.sees(*DECORATIONS):
+        if token.kind == "letter" or self.sees(*DECORATIONS) or names.sees_braced_letter(self):
             return names.read_name(self)
         if token.kind == "sign" and token.text in _CONSTANTS:
             return self.made("const", self.take().start, text=_CONSTANTS[token.text])

@@ -48,6 +48,7 @@ class _Lexer:
         self.latex = latex
         self.tokens: list[Token] = []
         self.gap = TIGHT
+        self.open_bars = 0  # without one, \biggr| is an evaluation bar and closes nothing
         self.size: tuple[str, int] | None = None  # a \left or \big that waits for its delimiter
 
     def run(self, at: int, stop: int, *, upright: bool, depth: int) -> None:
@@ -72,12 +73,13 @@ class _Lexer:
             sized = command in (r"\left", r"\right")
             if command == r"\left" or command.endswith("gl"):
                 text = _LEFT.get(text, text)
-            elif command == r"\right" or command.endswith("gr"):
+            elif command == r"\right" or (command.endswith("gr") and (text != "|" or self.open_bars > 0)):
                 text = _RIGHT.get(text, text)
             elif command == r"\middle" and text == "|":
                 text = r"\mid"
             elif text == ".":
                 return
+        self.open_bars += (text in (r"\lvert", r"\left.")) - (text == r"\rvert")
         self.tokens.append(Token(kind, text, start, end, self.gap, sized))
         self.gap = TIGHT
 

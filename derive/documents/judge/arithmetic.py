@@ -21,10 +21,12 @@ def numeric_slip(case: Case, verdict: Verdict, trial: Trial) -> Outcome | None:
     if not _values_bind(case, trial):
         return None
     measured = case.scene.all_units(case.state.definitions)
+    in_si = False
     if measured:
         trial = case.scene.trial_in_si(case.state.definitions)
         if case.scene.both_have_units and _dimensions_differ(case):
             return _dimension_slip(case, verdict, trial)
+        trial, in_si = _nearer_reading(case, trial)
         verdict = trial.verdict(*case.sides)
     sample = trial.first(*case.sides)
     if sample is None or verdict.status is not Status.REFUTED or _may_be_conversion(case, sample.ratio):
@@ -35,7 +37,20 @@ def numeric_slip(case: Case, verdict: Verdict, trial: Trial) -> Outcome | None:
         fix = f"it would hold with {latex_of(exact)}" if exact else ""
     if not fix and (found := case.edit(trial)):
         fix = case.fix(*found)
-    return case.refuted(verdict, fix, note="in SI units, " * bool(measured))
+    return case.refuted(verdict, fix, note="in SI units, " * in_si)
+
+
+def _nearer_reading(case: Case, in_si: Trial) -> tuple[Trial, bool]:
+    """Bare numbers are in SI units, or in those that the result names. True if the former fits better."""
+    if case.scene.both_have_units:
+        return in_si, True
+    definitions = case.state.definitions + units.as_written(case.scene.all_units(case.state.definitions))
+    written = Trial(replace(in_si.setting, definitions=definitions), in_si.effort)
+    first, second = (trial.first(*case.sides) for trial in (in_si, written))
+    if not (first and second and first.ratio * second.ratio > 0):
+        return in_si, True
+    nearer = abs(math.log(abs(second.ratio))) < abs(math.log(abs(first.ratio)))
+    return (written, False) if nearer else (in_si, True)
 
 
 def factor_slip(case: Case, verdict: Verdict, trial: Trial, ratio: float) -> Outcome | None:
@@ -83,6 +98,8 @@ def _values_bind(case: Case, trial: Trial) -> bool:
     members = case.link.chain.members[: case.link.position + 1]
     if len(members) > 1 and all(member.term and member.term.kind == "sym" for member in members):
         return False  # a = b = 2 gives both a new value
+    if len(members) > 1 and any(fact.left == members[0].term for fact in case.premises):
+        return False  # the same formula, worked for another case
     if case.link.is_first:
         formula = (case.state.is_closed and bool(quantities(case.scene.right))) or all(
             fact.is_value for fact in case.premises
@@ -91,7 +108,8 @@ def _values_bind(case: Case, trial: Trial) -> bool:
         if reassigned or case.link.chain.lead.has_numbers or not case.is_step(repairable=False):
             return False
     terms = [*case.sides, *(definition.body for definition in case.state.definitions)]
-    return not any(map(printed.has_decimals, terms)) or trial.within(*case.sides, _CARRIED, "") is None
+    rounded = any(map(printed.has_decimals, terms)) or case.scene.all_units(case.state.definitions)
+    return not rounded or trial.within(*case.sides, _CARRIED, "") is None
 
 
 def _dimensions_differ(case: Case) -> bool:

@@ -56,6 +56,18 @@ class Case:
         return False
 
     @property
+    def redefines(self) -> bool:
+        """Whether it gives another formula for what a premise has defined."""
+        return self.link.is_first and any(fact.left == self.link.sides[0].term for fact in self.premises)
+
+    @property
+    def has_new_angle(self) -> bool:
+        """A multiple of pi under a sine on one side only, where a period has been put in."""
+        calls = ([part for part in side.walk() if part.text in ("sin", "cos")] for side in self.sides)
+        left, right = (any(part.text == "pi" for call in each for part in call.walk()) for each in calls)
+        return left != right
+
+    @property
     def is_elaborate(self) -> bool:
         """Too long to be one edit away from true by chance."""
         return len(self.scene.parts) >= _ELABORATE and not self.state.is_closed
@@ -68,7 +80,7 @@ class Case:
         tied = sources & {chain.index - 1, *context.cited, *(fact.chain for fact in context.previous)}
         said = chain.lead.concludes and not chain.lead.supposes and chain.opener != "list"
         # "Thus the one line is y = ..., and the other y = ..." draws two conclusions from the same source.
-        said = said and (chain.lead.concludes_anew or all(f.left != self.scene.left for f in self.premises))
+        said = said and (chain.lead.concludes_anew or not self.redefines)
         return bool(tied) and (said or chain.opener in ("arrow", "row"))
 
     @property
@@ -116,6 +128,7 @@ class Case:
         """The side to edit, 0 or 1, and how."""
         left, right = self.sides
         same = not (trial.setting.formal or self.state.unmatched) and quantities(left) == quantities(right)
+        same = same and not self.has_new_angle
 
         def source(term: Term) -> str:
             owner = self.link.sides[0 if any(part is term for part in left.walk()) else 1]

@@ -219,7 +219,7 @@ def _runs_on(previous: Chain, clause: Clause, formula: Formula, number: int) -> 
 
 def _can_continue(chains: list[Chain], clause: Clause, number: int, lead: Lead) -> bool:
     """Whether a relation sign stands at the break between two formulas."""
-    if not chains or not chains[-1].signs or chains[-1].last_formula != number - 1:
+    if not chains or not chains[-1].signs or chains[-1].last_formula != number - 1 or clause.words:
         return False
     return lead.length < 3 if not clause.members[0] else not chains[-1].members[-1].tokens and not lead.length
 

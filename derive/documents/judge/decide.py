@@ -185,7 +185,9 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
 
 
 def _constants(scene: Scene) -> set[str]:
-    return {part.text for part in scene.parts if part.kind == "const"}
+    """Those of e and i. An equation with no other letter gives them a value."""
+    constants = {part.text for part in scene.parts if part.kind == "const"} & {"e", "i"}
+    return constants if quantities(scene.left) and quantities(scene.right) else set()
 
 
 def _at_a_named_point(link: Link, scene: Scene) -> Outcome | None:

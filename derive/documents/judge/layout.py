@@ -276,6 +276,16 @@ def _group_end(tokens: list[Token], at: int) -> int:
     return len(tokens)
 
 
+def _colon_parts(cell: list[Token], at: int, clause: Clause, decimal: str) -> bool:
+    """Whether it is punctuation and no division, as after the condition of equilibrium `\\sum M = 0:`."""
+    following = cell[at + 1] if at + 1 < len(cell) else None
+    if not clause.signs:
+        return following is None or following.gap >= THIN
+    as_in_prose = decimal == "." and cell[at].gap == TIGHT and following is not None and following.gap > TIGHT
+    related = any(token.text in RELATIONS for token in cell[at:])
+    return spell(clause.members[-1]) == "0" or (as_in_prose and related)
+
+
 def _break_at(cell: list[Token], at: int, clause: Clause, decimal: str) -> str | None:
     """Whether a new clause starts at this token, and after what."""
     token, member = cell[at], clause.members[-1]
@@ -292,7 +302,7 @@ def _break_at(cell: list[Token], at: int, clause: Clause, decimal: str) -> str |
         return None if decimal == "," or digits == 3 else "list"
     if token.text in _CONJUNCTIONS:
         return "list"
-    if token.text == ":" and not clause.signs and (following is None or following.gap >= THIN):
+    if token.text == ":" and _colon_parts(cell, at, clause, decimal):
         return "list"
     spaced = token.gap == WIDE and token.kind != "tab" and member and member[-1].text not in _OPERATORS
     if spaced and token.text not in _OPERATORS - {"-"}:

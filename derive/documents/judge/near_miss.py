@@ -77,5 +77,4 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
     if mirrored or edit.in_unknown or edit.old is case.sides[side]:
         return False
     # Another case of the same quantity may have another coefficient, but not another dimension.
-    redefined = case.link.is_first and any(fact.left == case.scene.left for fact in case.premises)
-    return edit.kind == "exponent" or not redefined
+    return edit.kind == "exponent" or not case.redefines

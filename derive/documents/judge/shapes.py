@@ -35,6 +35,15 @@ def operators(terms: Sequence[Term]) -> list[str]:
     return [part.text for part in hatted if quantum or (composed and _is_capital(part))]
 
 
+def _fields(terms: Sequence[Term]) -> list[str]:
+    """In vector calculus a bold capital is a field, and no matrix."""
+    parts = [part for term in terms for part in term.walk()]
+    spatial = any(part.kind == "nabla" or part.text == "cross" for part in parts)
+    algebraic = any(part.text in (*_TRANSPOSES, "det", "tr") for part in parts)
+    bold = [part.text for part in parts if part.kind == "sym" and _TYPESET.search(part.stem)]
+    return bold if spatial and not algebraic else []
+
+
 def _is_capital(term: Term) -> bool:
     return term.kind == "sym" and term.text[0].isupper()
 
@@ -251,7 +260,7 @@ def infer_shapes(
     terms: Sequence[Term], kinds: Mapping[str, str], sizes: Mapping[str, tuple[Size, Size]]
 ) -> dict[str, tuple[Size, Size]]:
     """Earlier terms count for more. `kinds` and `sizes` are what the text declares."""
-    inferred = _Kinds(kinds)
+    inferred = _Kinds(dict.fromkeys(_fields(terms), "c") | dict(kinds))
     for _ in range(3):
         for term in terms:
             inferred.kind(term)

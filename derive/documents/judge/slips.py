@@ -196,7 +196,8 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
         return _is_called_mean(case) and edit.kind == "number"  # a bar or a prime may be defined otherwise
     if not case.premises:
         return edited != other and _looks_like_identity(case, edit)
-    if not case.is_announced and edit.kind in ("symbol", "omission", "function"):
+    another_case = case.link.chain.lead.supposes and case.redefines
+    if not case.is_announced and (another_case or edit.kind in ("symbol", "omission", "function")):
         return False
     return not case.copies_premise(side, edit) and case.is_step(repairable=True)
 
@@ -259,7 +260,7 @@ def _is_rearrangement(case: Case) -> bool:
     (left, right), link, state = case.sides, case.link, case.state
     lead, head = link.chain.lead, link.chain.members[0].term
     tied = any(fact.names <= state.left and fact.left != head for fact in link.context.facts[:_RECENT])
-    if state.unmatched or tied or lead.approximates or lead.supposes or link.sign.cites:
+    if state.unmatched or tied or case.has_new_angle or lead.approximates or lead.supposes or link.sign.cites:
         return False
     may_vanish = _has_data(left) or not case.scene.is_plain
     return not (may_vanish and _count_terms(right) < _count_terms(left))

@@ -14,7 +14,8 @@ from derive.units import base_powers, parse_unit
 _PREFIXED = "m|g|s|N|Pa|J|W|V|A|Hz|C|F|H|T|L|l|eV|mol|ohm|Wh|Nm|bar|cal|rad|K"
 _OTHERS = "h|hr|min|minute|sec|day|yr|t|atm|psi|ksi|ft|in|mi|mph|lb|lbf|kip|kgf|hp|rpm|rev|deg|Wb|S|gm"
 _SPELLED = (
-    "unit|year|day|hour|hr|minute|second|meter|metre|mile|gram|kilogram|newton|joule|watt|volt|lb|degree"
+    "unit|year|day|hour|hr|minute|second|meter|metre|mile|gram|kilogram|newton|joule|watt|volt|lb"
+    "|degree|radian"
 )
 _UNIT = re.compile(rf"[pnumcdhkMG]?(?:{_PREFIXED})|{_OTHERS}|(?:{_SPELLED})s?")
 _SLANTED = re.compile(r"kg|[kcm]m|k[NWJ]|[kMG]Pa|Hz|[mshNJW]")
@@ -41,7 +42,8 @@ def upright_units(members: list[list[Token]]) -> list[list[Token]]:
     certain = any(
         token.kind == "word" and len(token.text) > 1 and _SLANTED.fullmatch(token.text) for token in rest
     )
-    if not certain or any(token.kind == "letter" and token.text != "pi" for token in rest):
+    upright = any(t.kind == "word" and _UNIT.fullmatch(t.text) for member in members[1:] for t in member)
+    if not certain or upright or any(token.kind == "letter" and token.text != "pi" for token in rest):
         return members
     whole = len(members[0]) > 1 and all(token.kind != "letter" for token in converted[0])
     return [converted[0] if whole else members[0], *converted[1:]]
@@ -136,14 +138,16 @@ def ways_to_count(terms: list[Term], both_sides_have_units: bool) -> list[tuple[
     if units and not both_sides_have_units:
         ways.append(in_si(units))
     if marks or (units and not both_sides_have_units):
-        ways.append(
-            tuple(Definition(u, ONE) for u in [*units, *(Term("const", mark) for mark in sorted(marks))])
-        )
+        ways.append(as_written([*units, *(Term("const", mark) for mark in sorted(marks))]))
     return ways
 
 
 def in_si(units: list[Term]) -> tuple[Definition, ...]:
     return tuple(Definition(unit, _in_base_units(unit.text[1:-1])[0]) for unit in units)
+
+
+def as_written(units: list[Term]) -> tuple[Definition, ...]:
+    return tuple(Definition(unit, ONE) for unit in units)
 
 
 def counts_cycles(units: list[Term]) -> bool:

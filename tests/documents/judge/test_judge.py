@@ -59,6 +59,8 @@ def test_sound_working_gets_a_verdict(text):
         (r"$y = x \cdot x = x^3$", "x^2"),
         (r"$y = \frac{x^a}{x} = x^{a+1}$", "x^{a-1}"),
         (r"$$\begin{aligned} x + 2y &= 3 \\ 2x + 4y &= -8 \end{aligned}$$", "6"),
+        (r"$s = \sqrt{300^2 + 400^2} = 520 \text{ MPa}$", "500 in place of 520"),
+        (r"$I = \frac{64000 \pi}{64} = 3120 \text{ mm}^4$", "3142 in place of 3120"),
         (r"$866 : 7,5 = 125,5$", "115,5 in place of 125,5"),
     ],
 )
