@@ -28,6 +28,8 @@ def numeric_slip(case: Case, verdict: Verdict, trial: Trial) -> Outcome | None:
             return _dimension_slip(case, verdict, trial)
         trial, in_si = _nearer_reading(case, trial)
         verdict = trial.verdict(*case.sides)
+        if not _values_bind(case, trial):
+            return None
     sample = trial.first(*case.sides)
     if sample is None or verdict.status is not Status.REFUTED or _may_be_conversion(case, sample.ratio):
         return None
