@@ -219,6 +219,7 @@ def _continues(chain: Clause, part: Clause, cell: list[Token]) -> bool:
 
 def _clauses(cell: list[Token], decimal: str, opener: str, depth: int) -> list[Clause]:
     clauses = [Clause(opener)]
+    cell = _with_worded_name(cell) if depth <= 0 else cell
     at = 0
     while at < len(cell):
         token, clause = cell[at], clauses[-1]
@@ -243,6 +244,14 @@ def _clauses(cell: list[Token], decimal: str, opener: str, depth: int) -> list[C
         else:
             clause.members[-1].append(token)
     return [clause for clause in clauses if any(clause.members) or clause.signs]
+
+
+def _with_worded_name(cell: list[Token]) -> list[Token]:
+    """Words with a capital, alone before the first sign, name a quantity: `\\text{Surface area} = ...`."""
+    following = next((token.text for token in cell[1:] if token.kind != "tab"), "")
+    if following != "=" or cell[0].kind != "text" or not cell[0].text[:1].isupper():
+        return cell
+    return [cell[0]._replace(kind="word"), *cell[1:]]
 
 
 def _sign_at(cell: list[Token], at: int) -> tuple[Sign | None, int]:
