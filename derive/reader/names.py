@@ -26,6 +26,8 @@ def is_vector(term: Term) -> bool:
         return bool(_VECTOR.search(term.stem))
     if term.kind == "nabla" and term.text not in ("laplacian", "along"):
         return term.text != "div"
+    if term.kind == "matrix":
+        return len(term.args) > 1 and len(term.args[0].args) == 1
     if term.kind in ("add", "neg", "mul") or term.text == "cross":
         return any(map(is_vector, term.args))
     return term.kind in ("div", "diff", "apply", "sum", "nabla") and is_vector(term.args[0])
@@ -33,7 +35,12 @@ def is_vector(term: Term) -> bool:
 
 def are_vectors(first: Term, second: Term) -> bool:
     """Beside a product sign, a hat on the name of an axis marks a unit vector."""
-    return all(is_vector(term) or term.text in _UNIT_VECTORS for term in (first, second))
+    return all(is_vector(term) or _has_axis(term) for term in (first, second))
+
+
+def _has_axis(term: Term) -> bool:
+    linear = term.kind in ("add", "neg", "mul")
+    return term.text in _UNIT_VECTORS or (linear and any(map(_has_axis, term.args)))
 
 
 def sees_braced_letter(parser: "Parser") -> bool:

@@ -29,7 +29,7 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     uncited = [(fact, way) for fact, way in pairs if not fact.note and fact.chain not in scene.context.cited]
     if not uncited:
         return False
-    if all(_only_renames(scene, way) for _, way in pairs):
+    if all(_only_renames(scene, way) for _, way in pairs) or _is_frozen(scene, state):
         return True
     restrictions = [fact for fact, way in uncited if is_restriction(fact, way)]
     mixed = any(not scene.context.is_near(fact, _ELSEWHERE) for fact, _ in uncited)
@@ -68,6 +68,19 @@ def _is_shared(scene: Scene, part: Term) -> bool:
 def _is_put_in_twice(scene: Scene, state: Premises, part: Term) -> bool:
     terms = [scene.left, scene.right, *(definition.body for definition in state.definitions)]
     return part.kind == "sym" and sum(term.mentions(part.text) for term in terms) > 1
+
+
+def _is_frozen(scene: Scene, state: Premises) -> bool:
+    """A derivative vanishes because a premise's symbols are modelled as constants, which they may not be."""
+    sides = (scene.left, scene.right) if ZERO in (scene.left, scene.right) else (scene.right,)
+    derivatives = [
+        p for side in sides for p in side.walk() if p.kind in ("diff", "nabla") and p.text != "slope"
+    ]
+    alone = ZERO in sides and not any(side.kind == "add" for side in sides)
+    if alone and all(scene.context.is_near(fact, _NEAR) for fact in state.facts):
+        return False  # that it vanishes is the very claim
+    bound, free = (scene.trials(each.definitions)[0] for each in (state, no_premises(scene)))
+    return any(bound.holds(part, ZERO, points=2) and not free.holds(part, ZERO) for part in derivatives)
 
 
 def _only_renames(scene: Scene, definition: Definition) -> bool:

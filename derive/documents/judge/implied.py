@@ -5,9 +5,13 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 
 from derive.documents.judge.facts import POINT, TIME, Fact, is_unknown
-from derive.terms import ONE, Term, node
+from derive.terms import ONE, ZERO, Term, node
 
 _NEARBY = 8  # facts
+_BASES = [
+    *([f"{axis}{mark}" for axis in "ijk"] for mark in ("hat", "bold", "vec", "boldhat", "hatbold")),
+    *([f"{axis}{mark}" for axis in "xyz"] for mark in ("boldhat", "hatbold")),
+]
 _DOTTED = re.compile(r"(.+?)(d{1,3})ot(bold|vec)?")
 _DIFFERENTIAL = re.compile(r"d(?:[A-Za-z]|theta|varphi|phi|psi|rho|tau|omega|xi|eta|mu|nu|sigma|alpha|beta)")
 _PRIMED = re.compile(r"(y)((?:prime)+)")
@@ -26,6 +30,7 @@ def implied_facts(terms: Sequence[Term]) -> Iterator[Fact]:
         elif part.kind == "sym" and (found := _DOTTED.fullmatch(part.stem) or _PRIMED.fullmatch(part.stem)):
             yield _rate(part, found)
     yield from _conjugates(parts, symbols)
+    yield from _unit_vectors(parts, symbols)
 
 
 def _data(total: Term) -> list[Term]:
@@ -71,6 +76,16 @@ def _conjugates(parts: list[Term], symbols: list[Term]) -> Iterator[Fact]:
             plain = Term("sym", starred.text.replace("star", "", 1), starred.args)
             if plain in symbols:
                 yield Fact(starred, node("call", plain, text="conjugate"), note="the star as a conjugate")
+
+
+def _unit_vectors(parts: list[Term], symbols: list[Term]) -> Iterator[Fact]:
+    """Only two or three of a set show that it is meant, since k alone may be a wave vector."""
+    if any(part.kind in ("matrix", "nabla") or part.text in ("cross", "dot") for part in parts):
+        for basis in _BASES:
+            written = [symbol for symbol in symbols if symbol.text in basis]
+            for symbol in written if len(written) > 1 else ():
+                column = (node("row", ONE if name == symbol.text else ZERO) for name in basis)
+                yield Fact(symbol, node("matrix", *column), note="the unit vectors of the axes")
 
 
 def instances(facts: Sequence[Fact], sides: Sequence[Term], shaped: Container[str]) -> Iterator[Fact]:

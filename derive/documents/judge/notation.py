@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from derive.documents.judge.chain_rule import with_chain_rule
 from derive.documents.judge.units import has_quantity, mark_units
 from derive.reader.syntax import customary_constants, with_constants
 from derive.terms import BINDERS, NONE, ONE, Term, node, product
@@ -68,7 +69,7 @@ def interpret(
         return None
 
     meant = [with_constants(mark_units(term, measured), constants).rewrite(change) for term in terms]
-    return meant, tuple(choices)
+    return with_chain_rule(meant), tuple(choices)
 
 
 def _moment(term: Term, statistical: bool) -> Term | None:

@@ -80,3 +80,16 @@ def test_a_value_from_an_earlier_example_refutes_nothing():
 def test_a_limit_under_a_condition_is_not_confirmed_outside_it():
     limit = r"\lim_{\substack{x \to 0 \\ a < 1}}"
     assert last(rf"$$y = {limit} x^a = {limit} x^{{a+1}} e^x$$").status not in HOLDS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"$$\frac{df}{dt} = 2 \frac{\partial f}{\partial x} \frac{dx}{dt} + \frac{\partial f}{\partial t}$$",
+        r"$$\frac{df}{dt} = \frac{\partial f}{\partial t}$$",
+        r"Let $E = g a^2$. Then $$\frac{\partial E}{\partial t} + \nabla \cdot (\mathbf{c} E) = 0$$",
+        r"Let $u = U$." + ELSEWHERE + r"$$\nabla^2 u = 0$$",
+    ],
+)
+def test_nothing_holds_because_the_model_keeps_a_variable_still(text):
+    assert last(text).status not in HOLDS
