@@ -67,7 +67,32 @@ def read_fraction(parser: "Parser") -> Term:
             if not plain:
                 return _derivative(parser, start, above, below)
         parser.at = first
+    if parser.sees("{") and (material := _material_derivative(parser, start)):
+        return material
     return parser.made("div", start, parser.argument(), parser.argument())
+
+
+def _material_derivative(parser: "Parser", start: int) -> Term | None:
+    """`\\frac{Df}{Dt}`, whose D does not cancel."""
+    first = parser.at
+    opening = next((t.text for t in parser.tokens[first : first + 3] if t.text != "{"), "")
+    above = parser.raw_argument() if opening == "D" else []
+    below = parser.raw_argument() if above and parser.sees("{") else []
+    if spell(below) != "Dt":
+        parser.at = first
+        return None
+    if not parser.reading.in_document:
+        raise ReadError("a material derivative depends on the flow; write it out", start)
+    above, below = (
+        [t._replace(text="d") if t.text == "D" and not k else t for k, t in enumerate(_unbraced(part))]
+        for part in (above, below)
+    )
+    return _derivative(parser, start, above, below)
+
+
+def _unbraced(tokens: list[Token]) -> list[Token]:
+    whole = tokens[0].text == "{" and not any(token.text == "}" for token in tokens[:-1])
+    return tokens[1:-1] if whole else tokens
 
 
 def _derivative(parser: "Parser", start: int, above: list[Token], below: list[Token]) -> Term:

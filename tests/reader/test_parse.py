@@ -161,6 +161,7 @@ def test_options():
         (r"1 + 3 + \dots + 9", 8, "dots"),
         (r"2 \langle a | b \rangle", 2, "no scalar value"),
         (r"2 \nabla f", 2, "no scalar value"),
+        (r"2 \frac{Du}{Dt}", 2, "material derivative"),
         ("__import__('os')", 0, "not understood"),
     ],
 )

@@ -23,6 +23,9 @@ MEANS = "means"  # the sign of an equation that is made in words
 _STATISTICAL = re.compile(r"\\(?:mathrm|text|operatorname|mathbb)\s*\{?(?:E|Var|Cov)\b|E\s*(?:\\left)?\[")
 # Such indices would be read as powers, and the factors that carry them need not commute.
 _TENSOR = re.compile(r"(?<!\be)[_^]\{\s*\\(?:mu\s*\\nu|nu\s*\\mu)\b|\\gamma\s*\^\{?\\[mn]u\b")
+_CONVOLUTION = re.compile(
+    r"\([a-z]\)(?:\}\{d[a-z]\})?\s*(?:\*|\\ast|\\star)\s*\\?[A-Za-z]+(?:_\S{1,12})?\([a-z]\)"
+)
 _MODULAR = re.compile(r"mod\b|\\mathbb\s*\{?[FZ]\}?_|\\oplus")
 
 
@@ -163,7 +166,7 @@ def read_chains(
                 words,
                 statistical,
                 example,
-                unreliable=(cut and clause is clauses[0]) or _is_modular(formula),
+                unreliable=(cut and clause is clauses[0]) or _has_other_arithmetic(formula),
                 unit_follows=clause.qualified or names_unit(formula.after),
                 assumptions=formula.assumptions,
             )
@@ -185,7 +188,9 @@ def _tokenized(formulas: Sequence[Formula]) -> tuple[dict[int, list[Token]], dic
     return tokens, broken
 
 
-def _is_modular(formula: Formula) -> bool:
+def _has_other_arithmetic(formula: Formula) -> bool:
+    if _CONVOLUTION.search(formula.latex):
+        return True
     found = _MODULAR.search(formula.latex + formula.after[:60])
     return found is not None and found.end() <= len(formula.latex) + 20
 

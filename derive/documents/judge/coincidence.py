@@ -80,6 +80,11 @@ def _is_frozen(scene: Scene, state: Premises) -> bool:
     if alone and all(scene.context.is_near(fact, _NEAR) for fact in state.facts):
         return False  # that it vanishes is the very claim
     bound, free = (scene.trials(each.definitions)[0] for each in (state, no_premises(scene)))
+    brought = (
+        p for way in state.definitions if not way.implicit for p in way.body.walk() if p.kind == "nabla"
+    )
+    if not alone and any(bound.holds(part, ZERO, points=2) for part in brought):
+        return True
     return any(bound.holds(part, ZERO, points=2) and not free.holds(part, ZERO) for part in derivatives)
 
 

@@ -88,6 +88,7 @@ def test_a_limit_under_a_condition_is_not_confirmed_outside_it():
         r"$$\frac{df}{dt} = 2 \frac{\partial f}{\partial x} \frac{dx}{dt} + \frac{\partial f}{\partial t}$$",
         r"$$\frac{df}{dt} = \frac{\partial f}{\partial t}$$",
         r"Let $E = g a^2$. Then $$\frac{\partial E}{\partial t} + \nabla \cdot (\mathbf{c} E) = 0$$",
+        r"Let $v = V$ and $f = \nabla^2 v$. Then $$w = v + h^2 f = v + h^3 f$$",
         r"Let $u = U$." + ELSEWHERE + r"$$\nabla^2 u = 0$$",
     ],
 )
