@@ -28,6 +28,7 @@ Shapes = Mapping[str, tuple[Size, Size]]
 _EFFORT = 60_000
 _MOST_READINGS = 14
 _STATES = 30
+_LONG = 12  # parts
 _SENTENCE = 10  # words
 _EQUALS = ("=", r"\equiv", r"\approx")
 _FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, RecursionError)
@@ -177,11 +178,20 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
         return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
     if slip := find_slip(link, search) or near_miss(link, search):
         return _at_a_named_point(link, search.scene) or slip
-    for other in searches[1:]:  # where e or i is the constant after all, the fix is the evidence of that
-        slip = find_slip(link, other) if _constants(other.scene) > _constants(search.scene) else None
+    for other in searches[1:]:  # under another reading, the fix is the evidence that it was meant
+        slip = find_slip(link, other) if _is_as_likely(other.scene, search.scene) else None
         if slip and slip.verdict is not None and slip.verdict.repair:
             return _at_a_named_point(link, other.scene) or slip
     return _unsettled(link, _obstacle(search.scene))
+
+
+def _is_as_likely(other: Scene, usual: Scene) -> bool:
+    """It makes e or i the constant, or only groups a long formula in another way."""
+    same = all(
+        quantities(a) == quantities(b) for a, b in ((other.left, usual.left), (other.right, usual.right))
+    )
+    regrouped = same and other.is_plain and usual.is_plain and len(other.parts) >= _LONG and not other.proviso
+    return regrouped or _constants(other) > _constants(usual)
 
 
 def _constants(scene: Scene) -> set[str]:

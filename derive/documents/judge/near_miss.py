@@ -20,7 +20,7 @@ from derive.documents.judge.slips import is_stale
 _EFFORT = 30_000
 _MOST_STATES, _MOST_EDITS = 8, 150
 _REACH = 999  # words, which is less than a heading counts for
-_LONG = 9  # parts
+_LONG, _VERY_LONG = 9, 30  # parts
 
 
 def near_miss(link: Link, search: Search) -> Outcome | None:
@@ -43,7 +43,8 @@ def _is_candidate(link: Link, state: Premises) -> bool:
         lasting = not (link.is_first or state.unmatched or is_restriction(fact, definition))
         if is_stale(link, fact) or not (lasting or link.context.is_near(fact, _REACH)):
             return False
-    return not state.is_closed and len(state.unmatched) <= (0 if link.is_first else 2)
+    moments = all(name.startswith(("mean(", "cov(")) for name in state.unmatched)  # premises reach into these
+    return not state.is_closed and len(state.unmatched) <= 2 and (moments or not link.is_first)
 
 
 def _mended(case: Case) -> Outcome | None:
@@ -77,4 +78,4 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
     if mirrored or edit.in_unknown or edit.old is case.sides[side]:
         return False
     # Another case of the same quantity may have another coefficient, but not another dimension.
-    return edit.kind == "exponent" or not case.redefines
+    return edit.kind == "exponent" or not case.redefines or len(case.scene.parts) >= _VERY_LONG

@@ -12,7 +12,7 @@ from derive.documents.judge.repairs import canonical, common_edits
 from derive.documents.judge.scene import Scene
 from derive.terms import ZERO, Term
 
-_LONG = 14  # parts of one side
+_LONG, _LONG_RESULT = 14, 5  # parts of one side
 _MOST_EDITS = 150
 
 
@@ -21,7 +21,7 @@ def miscopied(link: Link, scene: Scene) -> Outcome | None:
         return None
     side = 0 if scene.right == ZERO else 1
     kept, own = (scene.left, scene.right)[:: 1 if side else -1]
-    if len(list(own.walk())) < _LONG:
+    if len(list(own.walk())) < (_LONG if kept == ZERO else _LONG_RESULT):
         return None
     for fact in _originals(link, kept):
         original = fact.right if fact.left == kept else fact.left
