@@ -14,6 +14,7 @@ from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term
 
 _ELABORATE = 12  # parts
+_MOST_ROOTS = 4
 _SHOWN = 10  # values of a counterexample
 
 
@@ -87,6 +88,15 @@ class Case:
     def divides_zero(self) -> bool:
         """What is set to zero may be divided through."""
         return self.link.chain.lead.sets_to_zero or ZERO in self.link.chain.terms
+
+    def vanishes_with_left(self) -> bool:
+        """In a chain that is zero, a member may be the one before it times any factor."""
+        if ZERO not in self.link.chain.terms or ZERO in self.sides:
+            return False
+        left, right = self.sides
+        roots = [(*self.state.definitions, root) for root, _, _ in Fact(left, ZERO).unknowns[:_MOST_ROOTS]]
+        found = [self.scene.trials(root)[0].holds(right, ZERO) for root in roots]
+        return True in found and False not in found
 
     def is_step(self, *, repairable: bool) -> bool:
         """Whether the equation follows on from the one before, rather than standing beside it in a system."""

@@ -137,8 +137,9 @@ def _rests_on_special_value(scene: Scene, state: Premises, others: Sequence[Prem
     symbolic = (s for s in others if s.left and not s.unmatched and general == set(s.facts))
     if len(general) < len(state.facts) and any(symbolic):
         return True
-    zeros = [fact for fact in state.facts if fact.is_value and fact.right == ZERO and fact.names <= names]
-    if not all(scene.context.is_near(fact, _NEAR) for fact in zeros):
+    zeros = [fact for fact in state.facts if fact.is_value and fact.right == ZERO]
+    written = [fact for fact in zeros if fact.names <= names or ZERO in (scene.left, scene.right)]
+    if not all(scene.context.is_near(fact, _NEAR) for fact in written):
         return True  # whoever still writes the symbol does not mean the zero of an earlier example
     special = any(name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions)
     if not (special or (names and scene.right.kind in ("mul", "pow") and not scene.right.has("add", "sum"))):

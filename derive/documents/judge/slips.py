@@ -84,7 +84,7 @@ def _slip(case: Case) -> Outcome | None:
     if len(case.unmatched) > 6 or lone_matrix:
         return None
     failure = _failure(case)
-    if failure is None:
+    if failure is None or case.vanishes_with_left():
         return None
     verdict, trial = failure
     formal = trial.setting.formal

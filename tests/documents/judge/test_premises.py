@@ -94,3 +94,8 @@ def test_a_limit_under_a_condition_is_not_confirmed_outside_it():
 )
 def test_nothing_holds_because_the_model_keeps_a_variable_still(text):
     assert last(text).status not in HOLDS
+
+
+def test_a_zero_from_another_section_does_not_make_a_formula_vanish():
+    text = r"Let $N = P$. Setting $N = 0$." + ELSEWHERE + r"$$0 = -\frac{P}{A} - \frac{P z w}{A r^2}$$"
+    assert last(text).status == "stated"
