@@ -38,7 +38,7 @@ BINDERS = frozenset({"sum", "prod", "int", "lim", "at", "root"})
 class Term:
     """Immutable. Equality and hash ignore the position."""
 
-    __slots__ = ("_hash", "args", "depth", "end", "kind", "start", "text")
+    __slots__ = ("args", "depth", "end", "fingerprint", "kind", "start", "stem", "text")
 
     def __init__(
         self, kind: str, text: str = "", args: Iterable["Term"] = (), start: int = 0, end: int = 0
@@ -46,15 +46,18 @@ class Term:
         self.kind, self.text, self.start, self.end = kind, text, start, end
         self.args: tuple[Term, ...] = tuple(args)
         self.depth: int = 1 + max([arg.depth for arg in self.args], default=0)
-        self._hash = hash((kind, text, self.args))
+        # Equal for equal terms; for others, with a chance of 1 in 10^18.
+        self.fingerprint: int = hash((kind, text, *[arg.fingerprint for arg in self.args]))
+        # A symbol's name without its indices.
+        self.stem = (text.rpartition("_")[0] or text.partition("^")[0]) if self.args and text else text
 
     def __hash__(self) -> int:
-        return self._hash
+        return self.fingerprint
 
     def __eq__(self, other: object) -> bool:
         return self is other or (
             isinstance(other, Term)
-            and self._hash == other._hash
+            and self.fingerprint == other.fingerprint
             and (self.kind, self.text, self.args) == (other.kind, other.text, other.args)
         )
 
@@ -65,13 +68,6 @@ class Term:
         if not self.args or self.kind == "sym":
             return self.text or self.kind
         return f"{self.text or self.kind}({', '.join(map(repr, self.args))})"
-
-    @property
-    def stem(self) -> str:
-        """A symbol's name without its indices."""
-        if not self.args:
-            return self.text
-        return self.text.rpartition("_")[0] or self.text.partition("^")[0]
 
     @property
     def is_integer(self) -> bool:

@@ -20,6 +20,8 @@ _INFINITY, _HUGE = Term("const", "inf"), Term("num", "1" + "0" * 100)
 
 
 def end(model: "Model", term: Term) -> analysis.Bound:
+    if term.kind in ("num", "sym"):
+        return model.value(term)
     if term == _INFINITY:
         return float("inf")
     if term.kind in ("neg", "add", "mul", "div") and _INFINITY in term.walk():
@@ -99,8 +101,7 @@ def integral(model: "Model", term: Term) -> Value:
 def repeated(model: "Model", term: Term) -> Value:
     """A sum or a product."""
     body, variable, low, high = term.args
-    function = model.function(body, variable)
-    if low == NONE:
+    if low.kind == "none":
         first = 2 + sampling.noise(term.text, model.seed) % 7 if term.text else 1
         last = first + 2
     else:
@@ -112,13 +113,13 @@ def repeated(model: "Model", term: Term) -> Value:
             if term.kind == "prod":
                 raise Unsupported("an infinite product has no numerical rule")
             model.estimated = True
-            return analysis.series(function, first, model.digits)
+            return analysis.series(model.function(body, variable), first, model.digits)
         last = max(first, 0) + 3 + (first == 0) if isinstance(ends[1], float) else algebra.whole(ends[1])
     if last < first - 1:
         raise Undefined("the limits are out of order")
     if last - first > _LONGEST_SUM:
         raise Unsupported("the sum is too long to add up")
-    values = [function(fmpq(index)) for index in range(first, last + 1)]
+    values = model.over(body, model.key(variable), range(first, last + 1))
     return _total(values) if term.kind == "sum" else algebra.multiply(values)
 
 
@@ -174,7 +175,7 @@ def moment(model: "Model", term: Term) -> Value:
     weights = [weight / sum(weights) for weight in weights]
 
     def outcomes(operand: Term) -> list[Value]:
-        return [model.under({OUTCOME: k}, lambda: model.value(operand)) for k in range(count)]
+        return [model.at(operand, OUTCOME, k) for k in range(count)]
 
     def mean(values: list[Value]) -> Value:
         return _total([algebra.multiply([acb(w), value]) for w, value in zip(weights, values, strict=True)])

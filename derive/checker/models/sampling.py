@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 from hashlib import blake2b
 
-from flint import acb, acb_mat, fmpq
+from flint import acb, acb_mat, ctx, fmpq
 
 from derive.checker.values import Value
 
 # In hundredths, so that a counterexample is short to print.
 _RANGES = ((110, 390), (8, 92), (20, 260), (5, 45), (30, 900), (40, 160))
+_THREE = acb(3)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -17,6 +18,7 @@ def noise(key: object, seed: int) -> int:
     return int.from_bytes(blake2b(repr((key, seed)).encode(), digest_size=6).digest())
 
 
+@lru_cache(maxsize=1 << 14)
 def fraction(key: object, seed: int) -> fmpq:
     """Strictly between 0 and 1."""
     return fmpq(1000 + noise(key, seed) % 8009, 10007)
@@ -40,10 +42,19 @@ def unknown_function(key: object, arguments: Sequence[Value], seed: int) -> acb:
     values: list[Value] = []
     for argument in arguments:
         values += argument.entries() if type(argument) is acb_mat else [argument]
-    result = acb(fraction(key, seed))
-    for wave in range(2 if values else 0):
-        phase = acb(3 * fraction((key, wave), seed))
-        for position, value in enumerate(values):
-            phase += value * fraction((key, wave, position), seed)
-        result *= (phase.sin() + 3) / 4
+    result, waves = _waves(key, len(values), seed, ctx.prec)
+    for phase, frequencies in waves:
+        for value, frequency in zip(values, frequencies, strict=True):
+            phase = phase + frequency * value
+        result = result * (phase.sin() + _THREE)
     return result
+
+
+@lru_cache(maxsize=1 << 12)
+def _waves(key: object, count: int, seed: int, _bits: int) -> tuple[acb, list[tuple[acb, list[acb]]]]:
+    """The amplitude, and the phase and frequencies of each wave, at the precision in force."""
+    waves = [
+        (acb(3 * fraction((key, wave), seed)), [acb(fraction((key, wave, k), seed)) for k in range(count)])
+        for wave in range(2 if count else 0)
+    ]
+    return acb(fraction(key, seed) / 4 ** len(waves)), waves

@@ -12,7 +12,8 @@ from flint import acb, arb
 
 from derive.checker.models import algebra
 from derive.checker.models.analysis import size
-from derive.checker.models.model import Key, Model
+from derive.checker.models.evaluator import Key
+from derive.checker.models.model import Model
 from derive.checker.models.setting import Effort, Exhausted, Setting
 from derive.checker.values import NoValue, Unresolved, Unsupported, Value, ball, precision, to_sympy
 from derive.checker.verdict import Status, Verdict

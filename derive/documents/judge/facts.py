@@ -18,6 +18,7 @@ def is_unknown(term: Term) -> bool:
     return term.kind in ("apply", "opaque") or (term.kind == "call" and term.text in ("mean", "cov"))
 
 
+@lru_cache(maxsize=1 << 14)
 def name_of(term: Term) -> str:
     """x_i and x_j go by one name, since what is said of one is said of the other."""
     if term.kind != "sym":
