@@ -18,6 +18,8 @@ Bound = Value  # a number, or float("inf") with its sign
 
 _STEP = fmpq(1, 2**60)
 _MOST_TERMS = 400
+# A search for a root ends early if its residual has not shrunk to this share in that many steps.
+_MOST_STEPS, _PROGRESS, _PATIENCE = 30, 0.25, 7
 
 
 def size(value: Value) -> arb:
@@ -172,9 +174,11 @@ def root(residual: Function, start: Value) -> Value:
         raise Unsupported("a matrix equation does not fix one number")
     if size(fa) < 1e-110 * ball(fb).abs_lower():
         return start
-    for _ in range(30):
+    least, stalled = size(fa), 0
+    for _ in range(_MOST_STEPS):
+        least, stalled = (size(fb), 0) if size(fb) < least * _PROGRESS else (least, stalled + 1)
         slope = ball(fb - fa) / (b - a)
-        if not slope.is_finite() or slope.contains(0) or b.abs_upper() > 1e60:
+        if not slope.is_finite() or slope.contains(0) or b.abs_upper() > 1e60 or stalled > _PATIENCE:
             break
         step = (fb / slope).mid()
         if step.abs_upper() <= b.abs_upper() * 1e-118 + 1e-130:
