@@ -1,6 +1,7 @@
 """What is taken for granted about the symbols of a claim."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from derive.terms import Term
@@ -51,3 +52,17 @@ class Effort:
 
     def __init__(self, limit: int) -> None:
         self.left = limit
+
+    @contextmanager
+    def at_most(self, share: "Effort") -> Iterator[None]:
+        """What is done within counts against `share` too, and is cut short if that runs out first."""
+        kept = max(0, self.left - share.left)
+        self.left = start = self.left - kept
+        try:
+            yield
+        except Exhausted:
+            if not kept:
+                raise
+        finally:
+            share.left -= start - self.left
+            self.left += kept

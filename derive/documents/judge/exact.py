@@ -57,7 +57,7 @@ def _is_general_power(term: Term) -> bool:
 
 def _substituted(scene: Scene, state: Premises) -> list[Term] | None:
     """The sides with the definitions put in; None where a premise had to be solved numerically."""
-    if any(definition.implicit for definition in state.definitions):
+    if state.is_implicit:
         return None
     bodies = {definition.pattern: definition.body for definition in state.definitions}
     sides = [scene.left, scene.right]

@@ -22,6 +22,10 @@ class Premises:
         return self.left ^ self.right
 
     @property
+    def is_implicit(self) -> bool:
+        return any(definition.implicit for definition in self.definitions)
+
+    @property
     def is_closed(self) -> bool:
         return not self.left and not self.right
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from derive.checker.models.setting import Definition
+from derive.checker.models.setting import Definition, Effort
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge.coincidence import is_coincidence
 from derive.documents.judge.facts import Fact, name_of, quantities
@@ -18,6 +18,7 @@ from derive.terms import ZERO
 
 _MOST_PREMISES = 12
 _MOST_IMPLICIT = 2
+_EFFORT_FOR_SOLVING = 20_000  # premises that must be solved numerically cost most, and help early or never
 
 
 class Search:
@@ -36,6 +37,7 @@ class Search:
         self.facts = [*differentials(facts, sides), *facts, *dict.fromkeys(unwritten)]
         self.failed: list[Premises] = []
         self.passed_over = 0  # states under which the link holds, but only by coincidence
+        self._for_solving = Effort(_EFFORT_FOR_SOLVING)
 
     def run(self, budget: int) -> tuple[Premises, Verdict] | None:
         order = count()
@@ -43,11 +45,10 @@ class Search:
         seen: set[frozenset[Definition]] = set()
         while queue and len(self.failed) + self.passed_over < budget:
             state = heapq.heappop(queue)[2]
-            if (
-                state.facts
-                and self._may_hold(state)
-                and (verdict := self.scene.settle(state.definitions)) is not None
-            ):
+            verdict = self._settle(state) if state.facts and self._may_hold(state) else None
+            if verdict is None and self._is_too_costly(state):
+                continue
+            if verdict is not None:
                 # Two numbers may well agree to a few digits by chance.
                 near = all(self.scene.context.is_near(fact, 200) for fact in state.facts)
                 if (near or verdict.status is not Status.APPROXIMATE) and (
@@ -67,6 +68,17 @@ class Search:
                 return self._accepted(state, verdict)
         return None
 
+    def _settle(self, state: Premises) -> Verdict | None:
+        if not state.is_implicit:
+            return self.scene.settle(state.definitions)
+        if not self._is_too_costly(state):
+            with self.scene.effort.at_most(self._for_solving):
+                return self.scene.settle(state.definitions)
+        return None
+
+    def _is_too_costly(self, state: Premises) -> bool:
+        return state.is_implicit and self._for_solving.left <= 0
+
     def _accepted(self, state: Premises, verdict: Verdict) -> tuple[Premises, Verdict] | None:
         state = self._pruned(state, verdict)
         known = {frozenset(other.definitions) for other in self.failed}
@@ -79,7 +91,7 @@ class Search:
 
     def _may_hold(self, state: Premises) -> bool:
         """A quantity that is written once has nothing to cancel against."""
-        if not state.unmatched or any(definition.implicit for definition in state.definitions):
+        if not state.unmatched or state.is_implicit:
             return True
         terms = [self.scene.left, self.scene.right, *(definition.body for definition in state.definitions)]
         if any(term.has("diff", "lim", "int", "at") or ZERO in term.walk() for term in terms):
