@@ -17,6 +17,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+from derive.checker.worker import stop_workers
 from derive.documents.judge import judge_document
 from derive.documents.judge.chains import decimal_mark, is_claim, read_chains
 from derive.documents.judge.context import Gatherer
@@ -142,6 +143,7 @@ def timed(pages, links_wanted, copies=1):
             text += "\n\n# Next\n\n" + path.read_text(encoding="utf-8").split("\n---\n")[-1]
             links += count
     text *= copies
+    stop_workers()  # a user waits for them to start
     start = time.perf_counter()
     findings = judge_document(scan_bytes(text.encode(), "paper.md").formulas, workers=WORKERS)
     return f"{len(findings)} links in {time.perf_counter() - start:.1f} s"

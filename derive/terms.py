@@ -55,11 +55,7 @@ class Term:
         return self.fingerprint
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (
-            isinstance(other, Term)
-            and self.fingerprint == other.fingerprint
-            and (self.kind, self.text, self.args) == (other.kind, other.text, other.args)
-        )
+        return type(other) is Term and self.fingerprint == other.fingerprint and self.text == other.text
 
     def __reduce__(self) -> tuple[Any, ...]:  # string hashes differ between processes
         return Term, (self.kind, self.text, self.args, self.start, self.end)
