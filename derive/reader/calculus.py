@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _ELEMENT = re.compile(r"[ASV](?:bold|vec|under)?")
 _INTEGRAL_SIGNS = {r"\int": 1, r"\oint": 1, r"\iint": 2, r"\iiint": 3}
+_COORDINATES = ("x", "y", "z", "t", "r", "theta", "phi")
 _DOTS = Term("mark", "...")
 
 
@@ -142,13 +143,27 @@ def read_partial(parser: "Parser") -> Term:
     if parser.accept("_"):
         variable = parser.argument()
         order = parser.argument() if parser.accept("^") else ONE
-        if sign.text != r"\nabla" and variable.text not in ("x", "y", "z", "t", "r", "theta", "phi"):
+        operand = _short_operand(parser)
+        named = parser.reading.in_document and (variable in operand.walk() or variable.stem in _COORDINATES)
+        if sign.text != r"\nabla" and variable.text not in _COORDINATES and not named:
             raise ReadError("a derivative along an index is not understood", sign.start)
-        return parser.made("diff", sign.start, parser.factor(), variable, order)
+        return parser.made("diff", sign.start, operand, variable, order)
     operand = parser.factor()
     parser.expect("/")
     parser.expect(r"\partial")
     return parser.made("diff", sign.start, operand, names.read_symbol(parser, applied=False), ONE)
+
+
+def _short_operand(parser: "Parser") -> Term:
+    """One factor; but a row goes with the column after it, as in the gradient of x^T A x."""
+    first, factor = parser.at, parser.factor()
+    row = factor.text == "transpose"
+    if not (parser.reading.in_document and parser.starts_factor()) or sees_differential(parser):
+        return factor
+    if (row or parser.tokens[first].text not in ("(", "[")) and parser.choose("operator reach", row):
+        parser.at = first
+        return _operand(parser)
+    return factor
 
 
 def read_integral(parser: "Parser") -> Term:
@@ -347,14 +362,14 @@ def _reach(
     return product([Term(kind, region, (body, variable, low, high), start, body.end), *outside])
 
 
-def extend_sum(terms: list[Term], following: Term) -> bool:
-    """In `\\sum_i a_i + b_i` the index shows that b_i is summed too."""
+def extend_sum(parser: "Parser", terms: list[Term], following: Term) -> bool:
+    """In `\\sum_i a_i + b_i` the index shows that b_i is summed too. In `\\sum_i x_i - m`, m may be."""
     last = terms[-1]
-    if (
-        last.kind not in ("sum", "prod", "lim")
-        or following.has(last.kind)
-        or not following.mentions(last.args[1].text)
-    ):
+    if last.kind not in ("sum", "prod", "lim") or following.has(last.kind):
+        return False
+    deviation = last.kind == "sum" and following.kind == "neg"
+    deviation = deviation and last.args[0].kind == following.args[0].kind == "sym"
+    if not (following.mentions(last.args[1].text) or (deviation and parser.choose("sum reach", False))):
         return False
     body = node("add", last.args[0], following)
     terms[-1] = Term(last.kind, last.text, (body, *last.args[1:]), last.start, following.end)

@@ -1,19 +1,21 @@
 """Named functions, how far an argument without brackets reaches, radicals and binomials."""
 
+import re
 from typing import TYPE_CHECKING
 
 from derive.errors import ReadError
 from derive.reader import brackets, calculus, names
 from derive.reader import vocabulary as known
 from derive.reader.cursor import spell
-from derive.reader.tokens import THIN
-from derive.terms import Term, product
+from derive.reader.tokens import THIN, Token
+from derive.terms import Term, node, product
 
 if TYPE_CHECKING:
     from derive.reader.parser import Parser
 
 # These are names of quantities too (the Reynolds number, a time in minutes).
 _ALSO_NAMES = {"Re", "re", "Im", "im", "min", "max", "Bi", "Ci", "Si", "Ei", "Ai", "th", "ch", "sh"}
+_THOUSANDS = re.compile(r"\d{1,3}(?:,\d{3})+")
 _ENDS_ARGUMENT = {r"\int", r"\iint", r"\sum", r"\prod", r"\lim", r"\partial", r"\hat", r"\vec", r"\mathbf"}
 
 
@@ -79,6 +81,10 @@ def _arguments(parser: "Parser") -> list[Term]:
         ):
             parser.take()
             argument = parser.made("div", argument.start, argument, parser.factor())
+        times_letter = parser.sees(r"\cdot") and parser.peek().kind == "letter"
+        if argument.is_integer and times_letter and parser.choose("argument times", False):
+            parser.take()
+            argument = product([argument, parser.factor()])
     return [argument]
 
 
@@ -110,7 +116,32 @@ def read_radical(parser: "Parser") -> Term:
 
 def read_binomial(parser: "Parser") -> Term:
     start = parser.take().start
-    return parser.made("call", start, parser.argument(), parser.argument(), text="binomial")
+    total = parser.argument()
+    if _sees_list(parser):
+        return parser.made("div", start, *_multinomial(parser, total, parser.raw_argument()))
+    return parser.made("call", start, total, parser.argument(), text="binomial")
+
+
+def read_chosen(parser: "Parser", total: Term) -> Term:
+    """What follows `\\choose`."""
+    if _sees_list(parser):
+        return parser.made("div", total.start, *_multinomial(parser, total, parser.raw_argument()))
+    return node("call", total, parser.sum(), text="binomial")
+
+
+def _sees_list(parser: "Parser") -> bool:
+    inside = parser.tokens[parser.at + 1 : parser.partner.get(parser.at, 0)]
+    is_number = parser.reading.decimal == "," or _THOUSANDS.fullmatch(spell(inside))
+    return parser.sees("{") and not is_number and len(brackets.split(inside, ",")) > 1
+
+
+def _multinomial(parser: "Parser", total: Term, listed: list[Token]) -> tuple[Term, Term]:
+    """Its numerator and its denominator."""
+    above, *below = (
+        count if count.kind == "mark" else node("call", count, text="factorial")
+        for count in (total, *map(parser.part, brackets.split(listed, ",")))
+    )
+    return above, product(calculus.fill_dots(below, "prod"))
 
 
 def _read_root(parser: "Parser") -> Term:

@@ -94,7 +94,7 @@ class Parser(Cursor):
         if self.accept(r"\over"):
             return node("div", numerator, self.sum())
         if self.accept(r"\choose"):
-            return node("call", numerator, self.sum(), text="binomial")
+            return functions.read_chosen(self, numerator)
         return numerator
 
     def sum(self, until: Callable[[], bool] = bool) -> Term:
@@ -113,7 +113,7 @@ class Parser(Cursor):
             if not self.sees(*_SIGNS) or until():
                 return terms[0] if len(terms) == 1 else node("add", *calculus.fill_dots(terms, "sum"))
             term = self.signed(self.product)
-            if not (self.reading.in_document and calculus.extend_sum(terms, term)):
+            if not (self.reading.in_document and calculus.extend_sum(self, terms, term)):
                 terms.append(term)
 
     def signed(self, rule: Callable[[], Term]) -> Term:

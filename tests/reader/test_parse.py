@@ -64,6 +64,8 @@ VALUES = [
     (r"\bigl( a + b \bigr) \Big[ c \Big]", (a + b) * c),
     (r"n!! + 3!", sp.factorial2(n) + 6),
     (r"\binom n2", sp.binomial(n, 2)),
+    (r"\binom{n}{a, b}", sp.factorial(n) / (sp.factorial(a) * sp.factorial(b))),
+    (r"\binom{n}{1,000}", sp.binomial(n, 1000)),
     (r"a(b + c)", a * (b + c)),
     (r"f(x) + f(x + h)", f(x) + f(x + h)),
     (r"g(x, y)", g(x, y)),

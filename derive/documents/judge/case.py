@@ -11,7 +11,7 @@ from derive.documents.judge.premises import Premises
 from derive.documents.judge.repairs import Edit, canonical, common_edits, describe, find_edit
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
-from derive.terms import ZERO, Term
+from derive.terms import ZERO, Term, product
 
 _ELABORATE = 12  # parts
 _MOST_ROOTS = 4
@@ -44,7 +44,12 @@ class Case:
     def copies_premise(self, side: int, edit: Edit) -> bool:
         """Whether one edit makes the link only repeat a premise. To reorder a long formula is a step."""
         rivals = (rival for rival in common_edits(self.sides[side]) if rival.kind == "number")
-        return any(self._repeats(each.edited, self.sides[1 - side]) for each in (edit, *rivals))
+        other = self.sides[1 - side]
+        dropped = self.sides[side].rewrite(
+            lambda part: _without_coefficient(part) if part is edit.old else None
+        )
+        mended = [each.edited for each in (edit, *rivals)] + [dropped] * (edit.kind == "factor")
+        return any(self._repeats(each, other) for each in mended)
 
     def _repeats(self, *mended: Term) -> bool:
         for fact in self.premises:
@@ -59,7 +64,21 @@ class Case:
     @property
     def redefines(self) -> bool:
         """Whether it gives another formula for what a premise has defined."""
-        return self.link.is_first and any(fact.left == self.link.sides[0].term for fact in self.premises)
+        own = self.link.sides[0].term
+        return self.link.is_first and any(fact.left == own for fact in self.premises)
+
+    @property
+    def is_another_case(self) -> bool:
+        """Whether it treats again, for other values, what a premise has treated."""
+        left, right = self.sides
+        if not self.link.is_first:  # one formula is worked twice, for two quantities
+            head = self.link.chain.members[0].term
+            return not quantities(right) and any(f.right == left and f.left != head for f in self.premises)
+        general = any(f.left.stem == left.stem and f.left != left and f.left.args for f in self.premises)
+        exceptional = (
+            general and left.kind == "sym" and ZERO in left.args
+        )  # as a Fourier series's first term is
+        return exceptional or (self.redefines and self.link.chain.lead.conditional)
 
     @property
     def has_new_angle(self) -> bool:
@@ -154,6 +173,10 @@ class Case:
 
     def refuted(self, verdict: Verdict, fix: str = "", *, note: str = "", side: int = 1) -> Outcome:
         return replace(refutation(self.link, verdict, fix, self.state.facts, note), blames_left=side == 0)
+
+
+def _without_coefficient(term: Term) -> Term:
+    return product(list(term.args[1:])) if term.kind == "mul" and term.args[0].kind == "num" else term
 
 
 def _decimal(value: complex) -> str:

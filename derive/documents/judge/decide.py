@@ -9,8 +9,10 @@ from derive.checker.values import time_limit
 from derive.checker.verdict import Verdict
 from derive.checker.worker import LimitExceeded
 from derive.documents.judge import exact, loose
+from derive.documents.judge.case import Case
 from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
+from derive.documents.judge.excuses import is_excused
 from derive.documents.judge.facts import Fact, is_unknown, name_of, nameable_parts, quantities
 from derive.documents.judge.implied import is_differential
 from derive.documents.judge.link import Link, Outcome, outcome_of
@@ -29,6 +31,7 @@ _EFFORT = 60_000
 _MOST_READINGS = 14
 _STATES = 30
 _LONG = 12  # parts
+_LONGEST_NAME = 30  # characters
 _SENTENCE = 10  # words
 _EQUALS = ("=", r"\equiv", r"\approx")
 _FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, RecursionError)
@@ -176,13 +179,15 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
     search = searches[0]
     if link.sign.text == r"\approx":
         return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
+    if is_excused(Case(link, search.scene, no_premises(search.scene)), search.scene.trials(())[0]):
+        return _unsettled(link, "it holds only if more is known of the symbols than the equations say")
     if slip := find_slip(link, search) or near_miss(link, search):
         return _at_a_named_point(link, search.scene) or slip
     for other in searches[1:]:  # under another reading, the fix is the evidence that it was meant
         slip = find_slip(link, other) if _is_as_likely(other.scene, search.scene) else None
         if slip and slip.verdict is not None and slip.verdict.repair:
             return _at_a_named_point(link, other.scene) or slip
-    return _unsettled(link, _obstacle(search.scene))
+    return _unsettled(link, _obstacle(link, search.scene))
 
 
 def _is_as_likely(other: Scene, usual: Scene) -> bool:
@@ -295,12 +300,19 @@ def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: E
         yield from () if integrated else slopes
 
 
-def _obstacle(scene: Scene) -> str:
+def _obstacle(link: Link, scene: Scene) -> str:
     verdict = scene.trials(())[0].verdict(scene.left, scene.right)
     if verdict.status == "undecided":
         return verdict.reason
-    unmatched = sorted(quantities(scene.left) ^ quantities(scene.right))
-    about = f" about {', '.join(unmatched[:3])}" if unmatched and len("".join(unmatched[:3])) < 40 else ""
+    unmatched = quantities(scene.left) ^ quantities(scene.right)
+    written = {
+        name_of(part): " ".join(member.source[part.start : part.end].split())
+        for member, side in zip(link.sides, (scene.left, scene.right), strict=True)
+        for part in side.walk()
+        if name_of(part) in unmatched
+    }
+    shown = [latex for latex in written.values() if 0 < len(latex) <= _LONGEST_NAME][:3]
+    about = f" about {', '.join(shown)}" * bool(shown)
     return f"it needs a fact{about} that the text does not give as an equation"
 
 

@@ -30,7 +30,8 @@ def inequality(link: Link, scene: Scene) -> Outcome:
         if not (link.chain.unreliable or link.chain.lead.supposes or trial.setting.formal or bare):
             return refutation(link, verdict)
     simple = any(side.kind == "sym" or not quantities(side) for side in relation.args)
-    if not (link.is_first and simple) and (proof := exact.proved_inequality(relation, scene)) is not None:
+    supposed = simple and (link.is_first or link.chain.lead.supposes)  # as both halves of "if 1 < t < 2" are
+    if not supposed and (proof := exact.proved_inequality(relation, scene)) is not None:
         return outcome_of(proof, link)
     if link.is_first or simple:
         return Outcome("stated", "a condition")

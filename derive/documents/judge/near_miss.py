@@ -10,6 +10,7 @@ from derive.checker.models.setting import Exhausted
 from derive.checker.verdict import Status
 from derive.documents.judge.case import Case
 from derive.documents.judge.coincidence import holds_tellingly, is_restriction
+from derive.documents.judge.excuses import is_excused
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.premises import Premises, no_premises
 from derive.documents.judge.repairs import Edit, canonical, common_edits
@@ -48,11 +49,11 @@ def _is_candidate(link: Link, state: Premises) -> bool:
 
 
 def _mended(case: Case) -> Outcome | None:
-    if not case.premises or (case.link.is_first and len(case.scene.parts) < _LONG):
+    if not case.premises or (case.link.is_first and len(case.scene.parts) < _LONG) or case.is_another_case:
         return None
     trial = case.scene.trials(case.state.definitions)[0]
     sample = trial.first(*case.sides, tries=3)
-    if sample is None or sample.agrees:
+    if sample is None or sample.agrees or is_excused(case, trial):
         return None
     for side in (1, 0):
         for edit in common_edits(case.sides[side])[:_MOST_EDITS]:

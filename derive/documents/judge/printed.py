@@ -1,9 +1,9 @@
 """Printed numbers: which of them are rounded, and what range of values each stands for."""
 
 from derive.documents.judge.units import is_unit
-from derive.terms import Term, node
+from derive.terms import ONE, Term, node
 
-_TEN = Term("num", "10")
+_TEN, _NEARLY = Term("num", "10"), Term("num", "0.1")
 
 
 def literals(term: Term) -> list[Term]:
@@ -67,6 +67,8 @@ def as_input(term: Term) -> Term:
 
 def ranges(left: Term, right: Term, bodies: list[Term], *, inputs: bool) -> tuple[Term, Term] | None:
     """The sides with their rounded numbers widened; None if every number is exact."""
+    if right.kind == "pow" and right.args[0] == _TEN and left.kind == "mul" and not _is_symbolic(left):
+        return left, node("mul", node("about", ONE, _NEARLY), right)  # a bare power of ten
     swapped = result_literal(left) is not None and len(literals(right)) != 1 and not _is_symbolic(left)
     working, result = (right, left) if swapped else (left, right)
     numbers = [number for number in literals(result) if "." in number.text]

@@ -24,6 +24,7 @@ _SUPPOSES = _words(
     r"constraint* satisf* such_that unless iff equation equations for with choose take case whether "
     r"at_which niech gdzie jeżeli jeśli gdy dla sei wobei wenn soit où si пусть где если"
 )
+_CONDITIONS = _words(r"if when whenever unless in_case jeżeli jeśli gdy wenn falls если")
 _SOLVES = _words(r"solve solving solutions? roots? satisf* equating intersect* rozwiąz* löse* résou*")
 _SYSTEM = _words(r"systems? simultaneous* układ* gleichungssystem système систем*")
 _APPROXIMATES = _words(
@@ -71,6 +72,7 @@ class Lead:
     concludes: bool = False  # it is announced as a result
     concludes_anew: bool = False  # and by words that do not also announce the formula before
     supposes: bool = False  # it is announced as a premise, a condition or an equation to solve
+    conditional: bool = False  # its sentence speaks of one case
     solves: bool = False
     lists: bool = False  # it is called a system, so its rows stand side by side
     approximates: bool = False  # something is being dropped or rescaled
@@ -97,6 +99,7 @@ def read_lead(sentence: str, own: str, after: str) -> Lead:
         concludes=concluded >= 0 and not close,
         concludes_anew=bool(_CONCLUDES.search(own_plain)),
         supposes=close or bool(_SOLVES.search(last) and concluded < 0),
+        conditional=bool(_CONDITIONS.search(last)),
         solves=bool(_SOLVES.search(last)) and concluded < 0,
         lists=bool(_SYSTEM.search(last)),
         approximates=bool(_APPROXIMATES.search(last)),

@@ -10,6 +10,7 @@ from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed
 from derive.documents.judge.arithmetic import factor_slip, numeric_slip
 from derive.documents.judge.case import Case, refutation
+from derive.documents.judge.excuses import is_excused
 from derive.documents.judge.expansions import expansion_slip
 from derive.documents.judge.facts import Fact, is_formal, quantities
 from derive.documents.judge.link import Link, Outcome
@@ -33,6 +34,8 @@ def find_slip(link: Link, search: Search) -> Outcome | None:
     )
     if link.chain.unreliable or link.sign.text != "=" or one_branch or scene.right.text in ("O", "o"):
         return None
+    if link.is_first and scene.right.kind == "add" and scene.left in scene.right.args:
+        return None  # an update, as a program would write it
     for state in _suspects(link, search):
         if outcome := _slip(Case(link, scene, state)):
             return outcome
@@ -81,7 +84,7 @@ def _slip(case: Case) -> Outcome | None:
         f"{name}_*" not in case.unmatched and not all(side.mentions(name) for side in case.sides)
         for name in case.unmatched & scene.shapes.keys()
     )
-    if len(case.unmatched) > 6 or lone_matrix:
+    if len(case.unmatched) > 6 or lone_matrix or case.is_another_case:
         return None
     failure = _failure(case)
     if failure is None or case.vanishes_with_left():
@@ -111,9 +114,8 @@ def _failure(case: Case) -> tuple[Verdict, Trial] | None:
     trial = scene.trials(definitions)[0]
     if trial.setting.random and scene.settle(definitions, thorough=True) is not None:
         return None
-    real = Trial(replace(trial.setting, imaginary=frozenset()), trial.effort)
-    if trial.setting.imaginary and real.holds(*case.sides):
-        return None  # the author may know them to be real, or Hermitian
+    if is_excused(case, trial):
+        return None
     if scene.is_plain and not trial.first(*case.sides):  # a side is nowhere real
         trial = Trial(replace(trial.setting, complex=True), trial.effort)
     if true := scene.true_trial(definitions):
@@ -189,7 +191,8 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
             return False  # two terms that a stated zero removes would also cancel
         scaled = edit.old is case.sides[side] and edit.kind in ("factor", "sign")
         symmetric = edit.in_unknown and other in (edited, ZERO)
-        return not (scaled and case.divides_zero) and not symmetric
+        renamed = edit.kind == "symbol" and edit.edited == case.sides[1 - side]  # two notations for one thing
+        return not (scaled and case.divides_zero) and not symmetric and not renamed
     if edit.in_unknown:  # the parameters of a distribution may be simplified
         return case.link.position > 0 and case.is_elaborate and not case.premises and edited != other
     if not case.premises and case.state.facts and case.scene.left.kind == "sym":
@@ -263,7 +266,21 @@ def _is_rearrangement(case: Case) -> bool:
     if state.unmatched or tied or case.has_new_angle or lead.approximates or lead.supposes or link.sign.cites:
         return False
     may_vanish = _has_data(left) or not case.scene.is_plain
-    return not (may_vanish and _count_terms(right) < _count_terms(left))
+    shorter = _count_terms(right) < _count_terms(left) or _count_sums(right) < _count_sums(left)
+    return not (may_vanish and shorter) and not _has_idle_symbol(case)
+
+
+def _has_idle_symbol(case: Case) -> bool:
+    """One that is only multiplied by zero is in truth on the other side alone."""
+    left, right = (
+        quantities(side.rewrite(lambda p: ZERO if p.kind == "mul" and _has_zero_factor(p) else None))
+        for side in case.sides
+    )
+    return left != right and quantities(case.scene.left) == quantities(case.scene.right)
+
+
+def _has_zero_factor(term: Term) -> bool:
+    return any((factor.args[0] if factor.kind == "pow" else factor) == ZERO for factor in term.args)
 
 
 def _has_data(term: Term) -> bool:
@@ -273,6 +290,10 @@ def _has_data(term: Term) -> bool:
 
 def _count_terms(term: Term) -> int:
     return sum(len(part.args) - 1 for part in term.walk() if part.kind == "add")
+
+
+def _count_sums(term: Term) -> int:
+    return sum(part.kind == "sum" for part in term.walk())
 
 
 def _before_known_row(link: Link, scene: Scene) -> Outcome | None:

@@ -234,3 +234,12 @@ def test_a_link_that_holds_only_at_the_point_just_named_is_undecided():
     text = "At $t = 0$ the speed is $$ v = v_0 (1 + t) = v_0 (%d - t) $$"
     assert statuses(text % 1)[-1] == "undecided"
     assert statuses(text.replace("$t = 0$", "all times") % 1)[-1] == "refuted"
+
+
+def test_a_missing_fact_is_named_in_the_authors_notation():
+    finding = judge(r"$$m = 2 \cdot \mathrm{Pr}(X = 1) = 2 \hat{p}$$")[-1]
+    assert r"a fact about \mathrm{Pr}(X = 1), \hat{p} that" in finding.message
+
+
+def test_a_supposed_range_is_not_proved_from_an_earlier_one():
+    assert set(statuses("If $0 < s < 1$, it rises. If $1 < s < 2$, it falls.")) == {"stated"}

@@ -1,0 +1,50 @@
+"""What an author may know of the symbols without saying so. A link that needs only that is no slip."""
+
+from dataclasses import replace
+
+from derive.checker.models.trial import Trial
+from derive.documents.judge.case import Case
+from derive.terms import ONE, Term, node
+
+_MINUS_ONE = node("neg", ONE)
+
+
+def is_excused(case: Case, trial: Trial) -> bool:
+    excuses = (_are_real, _is_orthogonal, _are_constant)
+    return _has_imaginary_letter(case) or any(excuse(case, trial) for excuse in excuses)
+
+
+def _has_imaginary_letter(case: Case) -> bool:
+    """Beside a conjugate, an i or a j that was taken for a symbol is the imaginary unit."""
+    conjugated = any(part.text == "conjugate" or part.stem.endswith("star") for part in case.scene.parts)
+    return conjugated and any(part.kind == "sym" and part.text in ("i", "j") for part in case.scene.parts)
+
+
+def _are_real(case: Case, trial: Trial) -> bool:
+    """What is conjugated may be real, or Hermitian."""
+    real = Trial(replace(trial.setting, imaginary=frozenset()), trial.effort)
+    return bool(trial.setting.imaginary and real.holds(*case.sides))
+
+
+def _is_orthogonal(case: Case, trial: Trial) -> bool:
+    """The inverse of a matrix may be its transpose."""
+
+    def transposed(part: Term) -> Term | None:
+        inverse = part.kind == "pow" and part.args[1] == _MINUS_ONE and part.args[0].kind == "sym"
+        transpose = node("call", part.args[0], text="transpose") if inverse else None
+        return transpose if transpose in case.scene.parts else None
+
+    left, right = (side.rewrite(transposed) for side in case.sides)
+    return (left, right) != case.sides and bool(trial.holds(left, right))
+
+
+def _are_constant(case: Case, trial: Trial) -> bool:
+    """An unknown function may depend on nothing but the arguments that it shows."""
+    shown = {
+        p.text for part in case.scene.parts if part.kind == "apply" for a in part.args[1:] for p in a.walk()
+    }
+    varying = {name: variables for name, variables in trial.setting.varying.items() if name not in shown}
+    if len(varying) == len(trial.setting.varying):
+        return False
+    sample = Trial(replace(trial.setting, varying=varying), trial.effort).first(*case.sides)
+    return bool(sample and sample.agrees and not sample.left.contains(0))
