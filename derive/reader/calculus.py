@@ -124,8 +124,11 @@ def _derivative(parser: "Parser", start: int, above: list[Token], below: list[To
 
 
 def _orders_differ(total: Term, orders: list[Term]) -> bool:
-    numbers = [int(order.text) for order in (total, *orders) if order.is_integer]
-    return len(numbers) > len(orders) and numbers[0] != sum(numbers[1:])
+    if all(order.is_integer for order in (total, *orders)):
+        return int(total.text) != sum(int(order.text) for order in orders)
+    if len(orders) == 1:
+        return total != orders[0]
+    return total.is_integer  # then the letters below are indices
 
 
 def _operand_goes_on(parser: "Parser") -> bool:
@@ -138,20 +141,17 @@ def _operand_goes_on(parser: "Parser") -> bool:
 
 
 def read_partial(parser: "Parser") -> Term:
-    """`\\partial_x f` and `\\partial f / \\partial x`."""
+    """`\\partial_x f`."""
     sign = parser.take()
-    if parser.accept("_"):
-        variable = parser.argument()
-        order = parser.argument() if parser.accept("^") else ONE
-        operand = _short_operand(parser)
-        named = parser.reading.in_document and (variable in operand.walk() or variable.stem in _COORDINATES)
-        if sign.text != r"\nabla" and variable.text not in _COORDINATES and not named:
-            raise ReadError("a derivative along an index is not understood", sign.start)
-        return parser.made("diff", sign.start, operand, variable, order)
-    operand = parser.factor()
-    parser.expect("/")
-    parser.expect(r"\partial")
-    return parser.made("diff", sign.start, operand, names.read_symbol(parser, applied=False), ONE)
+    if not parser.accept("_"):
+        raise ReadError("this derivative has no variable; write it as a fraction, or \\partial_x", sign.start)
+    variable = parser.argument()
+    order = parser.argument() if parser.accept("^") else ONE
+    operand = _short_operand(parser)
+    named = parser.reading.in_document and (variable in operand.walk() or variable.stem in _COORDINATES)
+    if sign.text != r"\nabla" and variable.text not in _COORDINATES and not named:
+        raise ReadError("a derivative along an index is not understood", sign.start)
+    return parser.made("diff", sign.start, operand, variable, order)
 
 
 def _short_operand(parser: "Parser") -> Term:

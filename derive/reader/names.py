@@ -218,7 +218,7 @@ def _naming_superscript(parser: "Parser", stem: str) -> list[Token]:
     if (
         mark in ("+", "-")
         and parser.at == first + 2
-        and parser.token.kind == "digit"
+        and (parser.token.kind == "digit" or (stem == "e" != parser.token.text and parser.starts_factor()))
         and parser.token.gap == TIGHT
     ):
         raise ReadError(
@@ -334,7 +334,15 @@ def _power_of_function(parser: "Parser", symbol: Term) -> Term | None:
         return None
     if spell(script) == "-1" and parser.choose("inverse function", True):
         return _application(parser, Term("sym", f"{symbol.text}^-1", (), symbol.start, symbol.end))
-    return parser.made("pow", symbol.start, _application(parser, symbol), parser.part(script))
+    return parser.made("pow", symbol.start, _primed_application(parser, symbol), parser.part(script))
+
+
+def _primed_application(parser: "Parser", symbol: Term) -> Term:
+    primes = symbol.stem.count("prime")
+    if not primes:
+        return _application(parser, symbol)
+    plain = Term("sym", symbol.text.replace("prime", ""), symbol.args, symbol.start, symbol.end)
+    return parser.made("prime", symbol.start, _application(parser, plain), text=str(primes))
 
 
 def _special(symbol: Term, count: int) -> str | None:

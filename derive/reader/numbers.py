@@ -24,7 +24,7 @@ def read_number(cursor: Cursor, *, in_list: bool) -> Term:
     text = whole
     if width := _decimal_mark(cursor, whole, in_list):
         cursor.at += width
-        text = f"{whole or 0}.{_digits(cursor)}"
+        text = f"{whole or 0}.{_digits(cursor, after_point=True)}"
     if period := _period(cursor, text):
         head, _, fraction = text.partition(".")
         above = int(head + fraction + period) - int(head + fraction)
@@ -57,10 +57,12 @@ def _run_length(cursor: Cursor, ahead: int) -> int:
     return length
 
 
-def _digits(cursor: Cursor) -> str:
+def _digits(cursor: Cursor, *, after_point: bool = False) -> str:
+    """Groups have three digits; only the last one after the point may have fewer."""
     digits = ""
     while length := _run_length(cursor, 0):
-        spaced = cursor.token.gap == WIDE or (length != 3 and (length > 3 or cursor.token.gap == BLANK))
+        short = after_point and length < 3 and cursor.token.gap != BLANK
+        spaced = cursor.token.gap == WIDE or (length != 3 and not short)
         if digits and spaced:
             break
         digits += "".join(cursor.take().text for _ in range(length))

@@ -8,28 +8,15 @@ from derive.reader.cursor import TOO_DEEP, Reading
 from derive.reader.dirac import canonical_states
 from derive.reader.packages import expand_packages
 from derive.reader.parser import Parser
+from derive.reader.shorthand import spelt_out
 from derive.reader.tokens import Token, tokenize
-from derive.reader.vocabulary import DECORATIONS
 from derive.terms import BINDERS, Term
 
 _E, _I = Term("sym", "e"), Term("sym", "i")
 
 
 def plain_tokens(latex: str) -> list[Token]:
-    return canonical_states(expand_packages(_plain_nabla(tokenize(latex))))
-
-
-def _plain_nabla(tokens: list[Token]) -> list[Token]:
-    """Without the arrow or the bold type that some give it."""
-    kept: list[Token] = []
-    for token in tokens:
-        kept.append(token)
-        texts = [each.text for each in kept[-4:]]
-        if texts[1:] == ["{", r"\nabla", "}"] and texts[0] in DECORATIONS:
-            kept[-4:] = [kept[-4]._replace(text=r"\nabla", end=token.end)]
-        elif token.text == r"\nabla" and len(texts) > 1 and texts[-2] in DECORATIONS:
-            kept[-2:] = [kept[-2]._replace(text=r"\nabla", end=token.end)]
-    return kept
+    return canonical_states(expand_packages(spelt_out(tokenize(latex))))
 
 
 def read_term(tokens: Sequence[Token], reading: Reading) -> tuple[Term, tuple[str, ...]]:

@@ -21,6 +21,7 @@ _LENGTH = re.compile(r"\s*-?\s*[\d.]+\s*(?:pt|em|ex|mu|mm|cm|in)")
 _RULE = re.compile(r"(?:\[[^]]*\])?\{[^}]*\}\{[^}]*\}")
 _UNIT_TEXT = re.compile(r"[^\W\d]{1,4}\.?(?:\s*(?:/|·|\\cdot|\$\^\{?-?\d\}?\$|[²³])\s*(?:[^\W\d]{1,4}\.?)?)+")
 _REMARK = re.compile(r"\([A-Za-z]+(?: [A-Za-z]+)+\)")
+_ITALIC_NAME = re.compile(r"\s*\{([A-Za-z]{2,})\}")
 _WORD = re.compile(r"[^\W\d_][^\W_]*(?:-[^\W\d_]{2,})*")
 
 
@@ -145,6 +146,9 @@ class _Lexer:
             self._emit("note", f"{name}:{self.latex[first:last].strip()}", at, end)
         elif piece in known.UPRIGHT or piece in known.TEXT:
             return self._font(piece, at, end, stop, depth)
+        elif name == "mathit" and (word := _ITALIC_NAME.match(self.latex, end, stop)):
+            self._emit("word", word[1], at, word.end())
+            return word.end()
         elif piece not in known.WRAPPERS:
             return self._sign(piece, at, end)
         return end

@@ -120,13 +120,19 @@ class Case:
     def is_step(self, *, repairable: bool) -> bool:
         """Whether the equation follows on from the one before, rather than standing beside it in a system."""
         chain, left, previous = self.link.chain, self.scene.left, self.premises[0].left
-        if chain.opener == "row" and not chain.lead.concludes and (chain.lead.lists or self._is_relettering):
+        if self.is_in_system:
             return False
         if chain.opener != "row" or chain.lead.concludes or (left.kind == "sym" and previous.kind != "sym"):
             return True
         if self.state.is_closed:  # in one unknown, some edit always exists
             return self._follows_working() or self.is_solved_next()
         return repairable and (previous != left or len(self.state.left | self.state.right) > 1)
+
+    @property
+    def is_in_system(self) -> bool:
+        chain = self.link.chain
+        beside = self.link.is_first and chain.opener == "row" and not chain.lead.concludes
+        return beside and (chain.lead.lists or self._is_relettering)
 
     @property
     def _is_relettering(self) -> bool:

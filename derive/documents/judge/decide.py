@@ -179,6 +179,8 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
     search = searches[0]
     if link.sign.text == r"\approx":
         return loose.approximation(link, search) or _unsettled(link, "the approximation is not checked")
+    if state := next((s for s in search.passed_over if _is_property_at_hand(link, s)), None):
+        return _unsettled(link, f"it holds given {link.cite(state.facts)}, but so would other formulas")
     if is_excused(Case(link, search.scene, no_premises(search.scene)), search.scene.trials(())[0]):
         return _unsettled(link, "it holds only if more is known of the symbols than the equations say")
     if slip := find_slip(link, search) or near_miss(link, search):
@@ -188,6 +190,12 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
         if slip and slip.verdict is not None and slip.verdict.repair:
             return _at_a_named_point(link, other.scene) or slip
     return _unsettled(link, _obstacle(link, search.scene))
+
+
+def _is_property_at_hand(link: Link, state: Premises) -> bool:
+    """Such as P^2 = P, which leaves a number no freedom, but a matrix or an operator much."""
+    single = all(len(fact.names) == 1 and link.context.is_near(fact, _SENTENCE) for fact in state.facts)
+    return single and state.is_implicit
 
 
 def _is_as_likely(other: Scene, usual: Scene) -> bool:

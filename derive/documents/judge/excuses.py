@@ -1,17 +1,24 @@
 """What an author may know of the symbols without saying so. A link that needs only that is no slip."""
 
+import re
 from dataclasses import replace
+from itertools import islice
 
 from derive.checker.models.trial import Trial
 from derive.documents.judge.case import Case
 from derive.terms import ONE, Term, node
 
+_IDENTITY = Term("sym", "I")
+# Any constant at all, or a macro for a special matrix whose definition is missing.
+_NO_QUANTITY = re.compile(r"const(?:ant)?|[a-z]?(?:zero|one|eye)s?", re.IGNORECASE)
 _MINUS_ONE = node("neg", ONE)
 
 
 def is_excused(case: Case, trial: Trial) -> bool:
-    excuses = (_are_real, _is_orthogonal, _are_constant)
-    return _has_imaginary_letter(case) or any(excuse(case, trial) for excuse in excuses)
+    if _has_imaginary_letter(case) or any(_NO_QUANTITY.fullmatch(part.stem) for part in case.scene.parts):
+        return True
+    excuses = (_are_real, _is_orthogonal, _is_identity, _are_constant, _is_in_range)
+    return any(excuse(case, trial) for excuse in excuses)
 
 
 def _has_imaginary_letter(case: Case) -> bool:
@@ -36,6 +43,22 @@ def _is_orthogonal(case: Case, trial: Trial) -> bool:
 
     left, right = (side.rewrite(transposed) for side in case.sides)
     return (left, right) != case.sides and bool(trial.holds(left, right))
+
+
+def _is_identity(case: Case, trial: Trial) -> bool:
+    """In I - P, the I may be the identity, although nothing shows P to be a matrix."""
+    sums = (part.args for part in case.scene.parts if part.kind == "add")
+    if "I" in case.scene.shapes or not any(terms[0] == _IDENTITY for terms in sums):
+        return False
+    left, right = (side.rewrite({_IDENTITY: ONE}.get) for side in case.sides)
+    return bool(trial.holds(left, right))
+
+
+def _is_in_range(case: Case, trial: Trial) -> bool:
+    """A link with cases may hold on the range that is meant, although not for all positive values."""
+    if not any(part.kind == "cases" or part.text in ("min", "max") for part in case.scene.parts):
+        return False
+    return sum(sample.agrees for sample in islice(trial.samples(*case.sides), 12)) > 4
 
 
 def _are_constant(case: Case, trial: Trial) -> bool:

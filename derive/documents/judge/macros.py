@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 
-from derive.reader.tokens import Token
+from derive.reader.tokens import TIGHT, Token
 from derive.reader.vocabulary import RELATIONS
 
 _BEFORE = {"", "&", "+", "-", "(", "[", "/", r"\cdot", r"\times", *RELATIONS}
@@ -33,4 +34,13 @@ def symbol_macros(formulas: Iterable[list[Token]]) -> set[str]:
 
 
 def as_symbols(tokens: list[Token], macros: set[str]) -> list[Token]:
-    return [t._replace(kind="letter", text=t.text[1:]) if t.text in macros else t for t in tokens]
+    """`\\E[...]` is the one operator that is safe to guess."""
+    spelt: list[Token] = []
+    for token, following in zip_longest(tokens, tokens[1:]):
+        if token.text == r"\E" and following and following.text in ("[", "_") and token.text not in macros:
+            spelt += [token._replace(text=r"\mathbb"), token._replace(kind="letter", text="E", gap=TIGHT)]
+        else:
+            spelt.append(
+                token._replace(kind="letter", text=token.text[1:]) if token.text in macros else token
+            )
+    return spelt

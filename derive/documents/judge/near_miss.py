@@ -49,7 +49,8 @@ def _is_candidate(link: Link, state: Premises) -> bool:
 
 
 def _mended(case: Case) -> Outcome | None:
-    if not case.premises or (case.link.is_first and len(case.scene.parts) < _LONG) or case.is_another_case:
+    short = case.link.is_first and len(case.scene.parts) < _LONG
+    if not case.premises or short or case.is_another_case or case.is_in_system:
         return None
     trial = case.scene.trials(case.state.definitions)[0]
     sample = trial.first(*case.sides, tries=3)

@@ -26,7 +26,7 @@ _SUPPOSES = _words(
 )
 _CONDITIONS = _words(r"if when whenever unless in_case jeżeli jeśli gdy wenn falls если")
 _SOLVES = _words(r"solve solving solutions? roots? satisf* equating intersect* rozwiąz* löse* résou*")
-_SYSTEM = _words(r"systems? simultaneous* układ* gleichungssystem système систем*")
+_SYSTEM = _words(r"systems? simultaneous* equations układ* gleichungssystem système систем*")
 _APPROXIMATES = _words(
     r"approximat* limit* neglect* negligib* ignor* small large order drop* lineari[sz]* roughly estimate "
     r"vanish* disappear* units scal* normali[sz]* absorb* redefin* przybliż*"

@@ -36,14 +36,14 @@ class Search:
         ]
         self.facts = [*differentials(facts, sides), *facts, *dict.fromkeys(unwritten)]
         self.failed: list[Premises] = []
-        self.passed_over = 0  # states under which the link holds, but only by coincidence
+        self.passed_over: list[Premises] = []  # under which the link holds, but only by coincidence
         self._for_solving = Effort(_EFFORT_FOR_SOLVING)
 
     def run(self, budget: int) -> tuple[Premises, Verdict] | None:
         order = count()
         queue = [(0.0, next(order), no_premises(self.scene))]
         seen: set[frozenset[Definition]] = set()
-        while queue and len(self.failed) + self.passed_over < budget:
+        while queue and len(self.failed) + len(self.passed_over) < budget:
             state = heapq.heappop(queue)[2]
             verdict = self._settle(state) if state.facts and self._may_hold(state) else None
             if verdict is None and self._is_too_costly(state):
@@ -55,7 +55,7 @@ class Search:
                     found := self._accepted(state, verdict)
                 ):
                     return found
-                self.passed_over += 1
+                self.passed_over.append(state)
                 continue
             self.failed.append(state)
             for cost, following in self.moves(state) if len(state.facts) < _MOST_PREMISES else ():

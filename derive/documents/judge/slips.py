@@ -18,7 +18,7 @@ from derive.documents.judge.premises import Premises, extended, no_premises
 from derive.documents.judge.repairs import Edit, canonical
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
-from derive.terms import ZERO, Term
+from derive.terms import NONE, ONE, ZERO, Term, node
 
 _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whatever they meet
 _OPERATORS = ("diff", "int", "sum", "prod", "lim", "at", "nabla")
@@ -189,6 +189,12 @@ def _is_telling(case: Case, side: int, edit: Edit) -> bool:
         )
         if side == 0 and vanishing and edit.kind == "sign":
             return False  # two terms that a stated zero removes would also cancel
+        if (
+            edit.kind == "omission"
+            and case.sides[1 - side].kind == "add"
+            and ZERO in case.sides[1 - side].args
+        ):
+            return False  # the author knows the term to vanish, and writes 0 for it
         scaled = edit.old is case.sides[side] and edit.kind in ("factor", "sign")
         symmetric = edit.in_unknown and other in (edited, ZERO)
         renamed = edit.kind == "symbol" and edit.edited == case.sides[1 - side]  # two notations for one thing
@@ -231,21 +237,30 @@ def _slip_without_edit(case: Case, verdict: Verdict, trial: Trial) -> Outcome | 
         if fix is not None:
             return case.refuted(verdict, fix)
     if link.is_first:
-        evident = _is_solved_wrongly(case) or _is_worked_out(case)
+        evident = _is_solved_wrongly(case) or _is_worked_out(case, trial)
     else:
         rescaled = ratio is not None and (case.divides_zero or not 0.05 < abs(ratio) < 20)
         evident = not case.premises and not rescaled and _is_rearrangement(case)
     return case.refuted(verdict) if evident else None
 
 
-def _is_worked_out(case: Case) -> bool:
+def _is_worked_out(case: Case, trial: Trial) -> bool:
     """A derivative, an integral or a sum of something explicit, set equal to a formula in its symbols."""
     (left, right), state = case.sides, case.state
     if case.premises:
         return left.kind == "diff" and not state.unmatched
     left = left.args[0] if left.text == "slope" else left
     explicit = left.kind in _OPERATORS and not _has_data(left)
-    return explicit and bool(state.right) and state.right <= state.left and right.kind != "sym"
+    evident = explicit and bool(state.right) and state.right <= state.left and right.kind != "sym"
+    return evident and not _may_be_condition(case, trial)
+
+
+def _may_be_condition(case: Case, trial: Trial) -> bool:
+    """On a symbol that only the left side has, which neither drops out nor is just a forgotten factor."""
+    left, right = case.sides
+    lone = dict.fromkeys(p for p in left.walk() if p.kind == "sym" and p.text in case.state.unmatched)
+    moved = [p for p in lone if trial.holds(node("at", left, p, NONE, node("add", p, ONE)), left) is False]
+    return bool(moved) and not trial.holds(left, node("mul", right, *moved))
 
 
 def _is_solved_wrongly(case: Case) -> bool:
