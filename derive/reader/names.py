@@ -1,6 +1,7 @@
 """Symbols with their decorations and scripts, and whether brackets after one apply it or multiply it."""
 
 import re
+from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from derive.errors import ReadError
@@ -66,6 +67,8 @@ def read_name(parser: "Parser") -> Term:
         return parser.made("prime", start, _application(parser, symbol.args[0]), text=symbol.text)
     if symbol.text in ("e", "i") and parser.tokens[first].kind == "word":
         return parser.made("const", start, text=symbol.text)
+    if symbol.text == "j" and parser.tokens[first].kind == "word" and parser.reading.in_document:
+        return parser.made("const", start, text="i")
     if _is_applied(parser, symbol, parser.tokens[first].kind == "word"):
         return _application(parser, symbol)
     if powered := _power_of_function(parser, symbol):
@@ -300,15 +303,26 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool, *, primed: bool =
     if remainder or symbol.text == "Gamma" or symbol.stem == "Ebb" or inside[0].text in _EVENTS:
         return True
     if parser.sees(r"\{") and not upright:
-        return False
+        return parser.reading.in_document and symbol.text == "E" and parser.choose("call E", True)
     plain = (_is_one_symbol(inside) or spell(inside).isdigit()) and spell(inside) != symbol.text
-    likely = parser.reading.in_document and parser.sees("(") and (primed or symbol.text == "delta")
+    suggestive = primed or symbol.text in ("delta", "Phi") or _is_exponential(inside)
+    likely = parser.reading.in_document and parser.sees("(") and suggestive
     customary = symbol.text in declared or (parser.token.gap < THIN and (upright or plain or likely))
     if any(token.text == symbol.text for token in inside) and not upright:  # p(1 - p)
         customary = False
     if symbol.text == "pi" or (parser.sees("[") and not upright and not parser.reading.in_document):
         customary = False
     return parser.choose(f"call {symbol.text}", customary)
+
+
+def _is_exponential(tokens: list[Token]) -> bool:
+    """As in a transform, `H(e^{j\\omega})`. A factor of that form would need no brackets."""
+    return [token.text for token in tokens[:3]] == ["e", "^", "{"] and tokens[2:] == _first_group(tokens[2:])
+
+
+def _first_group(tokens: list[Token]) -> list[Token]:
+    depths = accumulate((token.text == "{") - (token.text == "}") for token in tokens)
+    return tokens[: next((k for k, depth in enumerate(depths) if not depth), -1) + 1]
 
 
 def _has_sum(tokens: list[Token]) -> bool:

@@ -98,8 +98,6 @@ def _values_bind(case: Case, trial: Trial) -> bool:
     if case.scene.right == ZERO and not all(case.link.context.is_near(f, _AT_HAND) for f in case.premises):
         return False  # an equation to solve
     members = case.link.chain.members[: case.link.position + 1]
-    if len(members) > 1 and all(member.term and member.term.kind == "sym" for member in members):
-        return False  # a = b = 2 gives both a new value
     if len(members) > 1 and any(members[0].term in (fact.left, fact.right) for fact in case.premises):
         return False  # the same formula, worked for another case
     if case.link.is_first:

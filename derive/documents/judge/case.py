@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 
 from derive.checker.models.trial import Trial
 from derive.checker.verdict import Repair, Verdict
 from derive.documents.judge.facts import Fact, quantities
+from derive.documents.judge.fixes import describe
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.premises import Premises
-from derive.documents.judge.repairs import Edit, canonical, common_edits, describe, find_edit
+from derive.documents.judge.repairs import Edit, canonical, common_edits, find_edit
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
 from derive.terms import ZERO, Term, product
@@ -71,6 +73,8 @@ class Case:
     def is_another_case(self) -> bool:
         """Whether it treats again, for other values, what a premise has treated."""
         left, right = self.sides
+        if self.state.is_closed and self.premises and self._gives_values:
+            return True
         if not self.link.is_first:  # one formula is worked twice, for two quantities
             head = self.link.chain.members[0].term
             return not quantities(right) and any(f.right == left and f.left != head for f in self.premises)
@@ -79,6 +83,13 @@ class Case:
             general and left.kind == "sym" and ZERO in left.args
         )  # as a Fourier series's first term is
         return exceptional or (self.redefines and self.link.chain.lead.conditional)
+
+    @property
+    def _gives_values(self) -> bool:
+        """`a = b = 2` and `P(A) = P(B) = 1/2` give each name a new value."""
+        members = self.link.chain.members
+        names = list(takewhile(lambda member: member.term and member.term.kind in ("sym", "apply"), members))
+        return 1 < len(names) < len(members) and self.link.position < len(names)
 
     @property
     def has_new_angle(self) -> bool:

@@ -20,7 +20,9 @@ from derive.terms import Term
 
 MEANS = "means"  # the sign of an equation that is made in words
 
-_STATISTICAL = re.compile(r"\\(?:mathrm|text|operatorname|mathbb)\s*\{?(?:E|Var|Cov)\b|E\s*(?:\\left)?\[")
+_STATISTICAL = re.compile(
+    r"\\(?:mathrm|text|operatorname|mathbb)\s*\{?(?:E|Var|Cov)\b|E\s*(?:\\left)?(?:\[|\\\{)"
+)
 # Such indices would be read as powers, and the factors that carry them need not commute.
 _TENSOR = re.compile(r"(?<!\be)[_^]\{\s*\\(?:mu\s*\\nu|nu\s*\\mu)\b|\\gamma\s*\^\{?\\[mn]u\b")
 _CONVOLUTION = re.compile(

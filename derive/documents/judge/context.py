@@ -20,10 +20,11 @@ _RECENT = 40  # chains
 _AHEAD = 6
 _NEAR = 8
 _MEMORY = 3000  # words for which a letter stays the vector or matrix that the text has called it
-_ORDER = ("<", ">", r"\le", r"\ge")
+ORDER = ("<", ">", r"\le", r"\ge")
 _SIZE = re.compile(r"\s*(\w)\s*\\times\s*(\w)\s*")
 _SPACE = re.compile(r"\\mathbb\s*\{?[RC]\}?\s*\^\s*\{?\s*(\w)\s*(?:\\times\s*(\w))?")
 _INDEPENDENT = re.compile(r"[Ii]ndependen|[Uu]ncorrelated|i\.i\.d|\biid\b")
+_BINARY = re.compile(r"Bernoulli|\\mathrm\{Bern\}|[Ii]ndicator|coin\b")
 _WHOLE = re.compile(r"\\mathbb\s*\{?[ZN]")
 
 
@@ -43,6 +44,7 @@ class Context:
     whole: set[str] = field(default_factory=set)
     random: set[str] = field(default_factory=set)
     independence: bool = False  # the text has spoken of it
+    binary: bool = False  # it has spoken of variables that are 0 or 1
     kinds: dict[str, str] = field(default_factory=dict)
     sizes: dict[str, tuple[Size, Size]] = field(default_factory=dict)
     lines: dict[int, int] = field(default_factory=dict)  # of each chain that a fact comes from
@@ -113,7 +115,7 @@ class Gatherer:
         self.sizes: dict[str, tuple[Size, Size]] = {}
         self.random: set[str] = set()
         self.whole: set[str] = set()
-        self.independence = False
+        self.independence = self.binary = False
         self.goals = Goals()
 
     def __iter__(self) -> Iterator[tuple[Chain, Context]]:
@@ -122,6 +124,7 @@ class Gatherer:
             for formula in self.formulas[read : chain.formulas[0] + 1]:
                 self.goals.read(formula.before)
                 self.independence |= bool(_INDEPENDENT.search(formula.before + formula.latex))
+                self.binary |= bool(_BINARY.search(formula.before + formula.latex))
             read = chain.formulas[0] + 1
             self.goals.note(chain.index, chain.lead, self.formulas[read - 1].before, chain.inline)
             self._note_declarations(chain)
@@ -204,6 +207,7 @@ class Gatherer:
             (self.whole & names) | {term.text for term in assumed if term.kind == "sym"},
             set(self.random) if len(self.random) < 200 else set(),
             self.independence,
+            self.binary,
             {name: self.kinds[name] for name in declared},
             {name: self.sizes[name] for name in declared if name in self.sizes},
             {index: self._line(self.chains[index]) for index in sources},
@@ -263,7 +267,7 @@ def _topic(term: Term) -> str:
 
 def _order(chain: Chain) -> Iterator[Term]:
     for sign, left, right in zip(chain.signs, chain.members, chain.members[1:], strict=False):
-        if sign.text in _ORDER and left.term and right.term:
+        if sign.text in ORDER and left.term and right.term:
             yield node("rel", left.term, right.term, text=sign.text)
 
 

@@ -6,18 +6,22 @@ from itertools import islice
 
 from derive.checker.models.trial import Trial
 from derive.documents.judge.case import Case
-from derive.terms import ONE, Term, node
+from derive.documents.judge.facts import has_event
+from derive.terms import ONE, TWO, ZERO, Term, node
 
 _IDENTITY = Term("sym", "I")
 # Any constant at all, or a macro for a special matrix whose definition is missing.
 _NO_QUANTITY = re.compile(r"const(?:ant)?|[a-z]?(?:zero|one|eye)s?", re.IGNORECASE)
+_INDICATORS = ("I", "Ibb", "Ibold", "1bb", "1bold", "chi")
 _MINUS_ONE = node("neg", ONE)
 
 
 def is_excused(case: Case, trial: Trial) -> bool:
-    if _has_imaginary_letter(case) or any(_NO_QUANTITY.fullmatch(part.stem) for part in case.scene.parts):
+    if any(_NO_QUANTITY.fullmatch(part.stem) for part in case.scene.parts):
         return True
-    excuses = (_are_real, _is_orthogonal, _is_identity, _are_constant, _is_in_range)
+    if _has_imaginary_letter(case) or _has_spectrum(case):
+        return True
+    excuses = (_are_real, _is_orthogonal, _is_identity, _are_constant, _is_in_range, _is_binary)
     return any(excuse(case, trial) for excuse in excuses)
 
 
@@ -25,6 +29,30 @@ def _has_imaginary_letter(case: Case) -> bool:
     """Beside a conjugate, an i or a j that was taken for a symbol is the imaginary unit."""
     conjugated = any(part.text == "conjugate" or part.stem.endswith("star") for part in case.scene.parts)
     return conjugated and any(part.kind == "sym" and part.text in ("i", "j") for part in case.scene.parts)
+
+
+def _has_spectrum(case: Case) -> bool:
+    """The transform of a real signal has a symmetry: H(-w) is the conjugate of H(w)."""
+    calls = [part for part in case.scene.parts if part.kind == "apply"]
+    moduli = [part.args[0] for part in case.scene.parts if part.text in ("abs", "conjugate")]
+    negated = {call.args[0] for call in calls if any(argument.has("neg") for argument in call.args[1:])}
+    return any(call.args[0] in negated for call in calls if call in moduli)
+
+
+def _is_binary(case: Case, trial: Trial) -> bool:
+    """An indicator, or a variable that may be one, is its own square."""
+    parts = case.scene.parts
+    indicators = [p for p in parts if has_event(p) and p.args[0].stem in _INDICATORS]
+    capitals = [p for p in parts if p.kind == "sym" and len(p.stem) == 1 and p.stem.isupper()]
+    for binary in dict.fromkeys(indicators + capitals * case.link.context.binary):
+        plain = [side.rewrite({node("pow", binary, TWO): binary}.get) for side in case.sides]
+        cases = ([side.rewrite({binary: value}.get) for side in case.sides] for value in (ZERO, ONE))
+        if tuple(plain) != case.sides and trial.holds(*plain):
+            return True
+        shared = all(binary in side.walk() for side in case.sides)
+        if shared and not trial.setting.random and all(trial.holds(*sides) for sides in cases):
+            return True
+    return False
 
 
 def _are_real(case: Case, trial: Trial) -> bool:

@@ -5,10 +5,12 @@ from functools import cached_property, lru_cache
 
 from derive.checker.models.setting import INDEX_LETTERS, Definition
 from derive.documents.judge.units import is_unit
+from derive.reader.vocabulary import RELATIONS
 from derive.terms import BINDERS, NONE, ONE, TWO, Term, node
 
 _NOT_GENERAL = {"p", "P", "Pr", "Pbb"}  # p(x) and p(y) are different functions
 _COMPOUND = {"apply", "opaque", "diff", "sum", "prod", "int", "lim", "nabla", "entry"}
+_EVENT_SIGNS = {*RELATIONS, r"\in"}
 TIME = Term("sym", "t")
 POINT = Term("sym", "xi'")  # the variable in which a prime differentiates
 
@@ -16,6 +18,11 @@ POINT = Term("sym", "xi'")  # the variable in which a prime differentiates
 def is_unknown(term: Term) -> bool:
     """Whether its value is not fixed by the values of its parts."""
     return term.kind in ("apply", "opaque") or (term.kind == "call" and term.text in ("mean", "cov"))
+
+
+def has_event(term: Term) -> bool:
+    """Whether it is a function of a statement, as a probability or an indicator is."""
+    return term.kind == "apply" and any(p.kind == "mark" and p.text in _EVENT_SIGNS for p in term.args)
 
 
 @lru_cache(maxsize=1 << 14)

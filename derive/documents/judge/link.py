@@ -7,9 +7,11 @@ from sympy import Basic
 
 from derive.checker.verdict import Verdict
 from derive.documents.judge.chains import Chain, Member
-from derive.documents.judge.context import Context
+from derive.documents.judge.context import ORDER, Context
 from derive.documents.judge.facts import Fact
 from derive.documents.judge.layout import Sign
+
+_NO_COMPARISON = (r"\sim", r"\in", r"\to", r"\ne")
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,12 +43,11 @@ class Link:
     @cached_property
     def is_first(self) -> bool:
         """The first link of a chain is most often a premise or a definition, not a computation."""
-        return self.position == 0 or self.chain.signs[self.position - 1].text in (
-            r"\sim",
-            r"\in",
-            r"\to",
-            r"\ne",
-        )
+        if self.position == 0:
+            return True
+        before = self.chain.signs[self.position - 1].text
+        named = any(side.term and side.term.kind == "sym" for side in self.sides)  # Y > c = 0.05
+        return before in _NO_COMPARISON or (named and before in ORDER)
 
     def cite(self, facts: tuple[Fact, ...]) -> str:
         lines = sorted({self.context.lines[fact.chain] for fact in facts if not fact.note})

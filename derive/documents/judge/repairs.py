@@ -1,6 +1,5 @@
-"""Looks for one small edit that makes a link hold, and words it in the author's own LaTeX."""
+"""Looks for one small edit that makes a link hold."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -20,7 +19,10 @@ _LARGEST_FACTOR = 16
 
 @dataclass(frozen=True, slots=True)
 class Edit:
-    """In `wording`, # is the old part, #0 and #1 its operands, #r0 and #r1 those less a coefficient."""
+    """In `wording`, # is the old part, #0 and #1 its operands, #r0 and #r1 those less a coefficient.
+
+    It may also be "flip", "drop term" or "drop factor".
+    """
 
     kind: str  # sign, number, factor, exponent, function, order, symbol or omission
     old: Term
@@ -116,7 +118,7 @@ def _scaled(site: _Site, factor: Fraction) -> Edit:
 def _digits(new: int, site: _Site, *, raised: bool) -> str:
     """A coefficient of 1 is not written."""
     factors = site.parent.args if site.parent and site.parent.kind == "mul" else ()
-    leads = factors and factors[0] is site.term and factors[1].kind == "sym"
+    leads = factors and factors[0] is site.term and factors[1].kind in ("sym", "apply")
     if new == 1 and leads and factors[1].start - site.term.end < 2:
         return ""
     return f"{{{new}}}" if raised and new > 9 else str(new)
@@ -142,7 +144,8 @@ def _common_edits(sites: list[_Site]) -> Iterator[Edit]:
                     kind = "exponent" if raised else "number"
                     yield site.edit(kind, Term("num", str(new)), _digits(new, site, raised=raised))
         elif term.kind == "div":
-            yield site.edit("factor", node("div", *reversed(term.args)), r"\frac{#1}{#0}")
+            whole = term.args[0] == ONE and term.args[1].kind == "sym"
+            yield site.edit("factor", node("div", *reversed(term.args)), "#1" if whole else r"\frac{#1}{#0}")
 
 
 def _rarer_edits(sites: list[_Site]) -> Iterator[Edit]:
@@ -165,9 +168,8 @@ def _rarer_edits(sites: list[_Site]) -> Iterator[Edit]:
                 swapped = term.with_args([*term.args[:k], *pair[::-1], *term.args[k + 2 :]])
                 yield Edit("order", both, "#1 #0", site.rebuild(swapped), site.in_unknown)
         bare = parent is None or parent.kind != "pow" or parent.args[0] is not term
-        if bare and (
-            term.kind in ("sym", "call", "const") or (term.kind == "add" and not site.is_whole_term)
-        ):
+        powerable = term.kind in ("sym", "call", "const") or (term.kind == "add" and not site.is_whole_term)
+        if bare and powerable and term.text != "transpose":
             yield site.edit("exponent", node("pow", term, TWO), "#^2")
             yield site.edit("exponent", node("pow", term, node("neg", ONE)), "#^{-1}")
     for site in sites:
@@ -182,10 +184,10 @@ def _risky_edits(sites: list[_Site], symbols: list[Term], source: Callable[[Term
         if term.kind == "sym":
             yield from (site.edit("symbol", other, source(other)) for other in symbols if other != term)
         if site.parent and site.parent.kind == "mul" and term.kind in ("sym", "pow", "add"):
-            yield site.edit("omission", ONE, "")
+            yield site.edit("omission", ONE, "drop factor")
         may_vanish = is_formal(term) or term.has("sum") or any(map(is_unknown, term.walk()))
         if site.parent and site.parent.kind == "add" and not may_vanish:
-            yield site.edit("omission", ZERO, "")
+            yield site.edit("omission", ZERO, "drop term")
         if site.is_whole_term and term.kind != "num" and (site.parent is None or site.parent.kind == "add"):
             for symbol in symbols:
                 inner = "(#)" if term.kind == "add" else "#"
@@ -252,48 +254,3 @@ def canonical(term: Term, as_ordered: bool = False) -> Term:
         len(args) == 1 if term.kind in ("mul", "add") else term.kind in ("pow", "div") and args[1] == ONE
     )
     return args[0] if trivial else term.with_args(args)
-
-
-def describe(edit: Edit, source: str, side: Term) -> str:
-    """The fix, on the smallest stretch of the source that shows it."""
-    old, start = edit.old, edit.old.start
-    if old.end <= start:
-        return f"it would hold with one {edit.kind} changed"
-    text = source[start : old.end]
-    if edit.wording == "flip":
-        before = source[:start].rstrip(" \n\t&")
-        if before.endswith("+"):
-            start, text = len(before) - 1, source[len(before) - 1 : old.end]
-        bracketed = old.kind == "add" and old.args[0].start == old.start
-        new = f"-({text})" if bracketed else {"+": "-", "-": "+"}.get(text[0], "-" + text[0]) + text[1:]
-        new = new.removeprefix("+").lstrip() if start == side.start else new
-    else:
-        new = edit.wording
-        for k, operand in enumerate(old.args[:2]):
-            rest = source[operand.args[0].end : operand.end] if operand.args else ""
-            new = new.replace(f"#r{k}", rest).replace(f"#{k}", source[operand.start : operand.end])
-        new = re.sub(r"(?<=[\d}]) \\cdot (?=[A-Za-z(]|\\(?!frac))", " ", new.replace("#", text))
-        new = f"{new[0]} {new[1:]}" if text[:2] == "- " and new[:1] in "+-" and new[1:2] != " " else new
-        new = f"{{{new}}}" if len(new) > 1 and re.search(r"\\frac\d?$", source[:start][-6:]) else new
-        before = source[:start].rstrip()
-        if new.startswith("-") and before.endswith(("+", "-")):
-            sign = "-" if before[-1] == "+" else "+" * (len(before) - 1 > side.start)
-            start, new = len(before) - 1, f"{sign}{source[len(before) : start]}{new[1:]}"
-            text = source[start : old.end]
-    if side.end - side.start <= 70 and side.start <= start:
-        return f"it would hold with {_tidy(source[side.start : start] + new + source[old.end : side.end])}"
-    if len(text) < 12:
-        left, right = (
-            source[max(side.start, start - 16) : start],
-            source[old.end : min(side.end, old.end + 16)],
-        )
-        text, new = f"…{left}{text}{right}…", f"…{left}{new}{right}…"
-    return (
-        f"it would hold with {_tidy(new)} in place of {_tidy(text)}"
-        if new
-        else f"it would hold without {_tidy(text)}"
-    )
-
-
-def _tidy(latex: str) -> str:
-    return " ".join(latex.split())

@@ -10,7 +10,7 @@ from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
 from derive.documents.judge.context import Context
-from derive.documents.judge.facts import is_formal, is_unknown, quantities
+from derive.documents.judge.facts import has_event, is_formal, is_unknown, quantities
 from derive.terms import NONE, Term, node
 
 Definitions = tuple[Definition, ...]
@@ -84,7 +84,7 @@ class Scene:
         shapes = {part.text: self.shapes[part.text] for part in parts if part.text in self.shapes}
         conditions = self._conditions(parts)
         signed = {part.text for condition in conditions for part in condition.walk()}
-        signed |= {p.text for part in parts if part.text == "abs" for p in part.walk() if p.text.islower()}
+        signed |= _under_modulus(parts)
         imaginary = _conjugated(parts)
         base = Setting(
             conditions=conditions,
@@ -99,7 +99,7 @@ class Scene:
             formal=any(map(is_formal, terms)),
         )
         for counting in units.ways_to_count(terms, self.both_have_units):
-            for random in self._random(terms):
+            for random in self._random(terms, definitions):
                 yield replace(base, definitions=definitions + counting, random=random)
         bases = [part.args[0] for part in self.parts if part.kind == "pow"]
         if any(part.text == "pi" for part in self.parts) or any(
@@ -122,7 +122,7 @@ class Scene:
             if quantities(c) and quantities(c) <= names | _counts(c, assumed, names)
         )
 
-    def _random(self, terms: list[Term]) -> list[frozenset[str]]:
+    def _random(self, terms: list[Term], definitions: Definitions) -> list[frozenset[str]]:
         """Which symbols are random: those known to be; also the capitals; all that cannot be constant."""
         moments = [
             part for term in terms for part in term.walk() if part.text in ("mean", "cov") and part.args
@@ -143,7 +143,8 @@ class Scene:
         fitting = [frozenset(r) for r in readings if all(names & r or not names for names in inside)]
         fitting += [frozenset(known)] if known & everything else []
         fitting = [r for r in fitting if all(r & names for names in _carried(terms))] or fitting
-        return list(dict.fromkeys(fitting)) or [frozenset(everything)]
+        fitting = [_with_sources(r, definitions, outside) for r in fitting or [frozenset(everything)]]
+        return list(dict.fromkeys(fitting))
 
     def settle(self, definitions: Definitions, *, thorough: bool = False) -> Verdict | None:
         """The verdict, if the link holds in some setting."""
@@ -222,6 +223,14 @@ def _data(operator: Term) -> Iterator[Term]:
                 yield part
 
 
+def _under_modulus(parts: list[Term]) -> set[str]:
+    """Bars around a capital may be a determinant's, but not in an event such as P(|X| > a)."""
+    moduli = [part for part in parts if part.text == "abs"]
+    events = [p for part in parts if has_event(part) for p in part.walk() if p.text == "abs"]
+    small = {p.text for modulus in moduli for p in modulus.walk() if p.text.islower()}
+    return small | {p.text for modulus in events for p in modulus.walk() if p.kind == "sym"}
+
+
 def _conjugated(parts: list[Term]) -> frozenset[str]:
     """Whoever conjugates a symbol takes it to be complex, unless an i beside it shows the parts."""
     operands = [p.args[0] for p in parts if p.kind == "call" and p.text in ("conjugate", "adjoint")]
@@ -236,6 +245,16 @@ def _conjugated(parts: list[Term]) -> frozenset[str]:
         for p in a.walk()
     }
     return frozenset(inside - arguments | {part.text for part in parts if part.stem == "ket"})
+
+
+def _with_sources(random: frozenset[str], definitions: Definitions, fixed: set[str]) -> frozenset[str]:
+    """A random variable stays one when its formula is put in. Otherwise every variance would be zero."""
+    for definition in definitions:
+        sources = _stems(definition.body)
+        formula = definition.pattern.kind == "sym" != definition.body.kind and not definition.implicit
+        if formula and definition.pattern.stem in random and not sources & random:
+            random |= sources - fixed
+    return random
 
 
 def _carried(terms: list[Term]) -> Iterator[frozenset[str]]:

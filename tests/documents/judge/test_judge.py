@@ -57,6 +57,14 @@ def test_sound_working_gets_a_verdict(text):
         (r"$y = \frac{a}{2+2b} = \frac{a}{1+b}$", r"\frac{a}{2(1+b)}"),
         (r"$y = (a + b) c = ac + 2bc$", "ac + bc"),
         (r"$y = x \cdot x = x^3$", "x^2"),
+        (r"$y = x \cdot x = x^{-2}$", "x^{2}"),
+        (r"$y = a (b + c) = a b^2 + a c$", "a b + a c"),
+        (r"$y = a (b + c) = b\cdot\frac{1}{a} + a c$", r"b\cdot a + a c"),
+        (r"$y = a (b + c) = a b + a c + b c$", "a b + a c"),
+        (r"$y = a (b + c) = b c + a b + a c$", "a b + a c"),
+        (r"$y = a (b + c) = a b - b c + a c$", "a b + a c"),
+        (r"$y = a (b + c) = a b + b \cdot a c$", "a b + a c"),
+        (r"$y = a (b + c) = a b + a \cdot c \cdot b$", r"a b + a \cdot c"),
         (r"$y = \frac{x^a}{x} = x^{a+1}$", "x^{a-1}"),
         (r"$$\begin{aligned} x + 2y &= 3 \\ 2x + 4y &= -8 \end{aligned}$$", "6"),
         (r"$s = \sqrt{300^2 + 400^2} = 520 \text{ MPa}$", "500 in place of 520"),
@@ -243,3 +251,15 @@ def test_a_missing_fact_is_named_in_the_authors_notation():
 
 def test_a_supposed_range_is_not_proved_from_an_earlier_one():
     assert set(statuses("If $0 < s < 1$, it rises. If $1 < s < 2$, it falls.")) == {"stated"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"Let $y_i = a + b x_i + u_i$. $$v = \mathrm{E}(y_i^2) = \mathrm{E}(y_i)^2$$",
+        r"Let $y = a + b x + u$. $$v = \mathrm{Var}(y) = \mathrm{Var}(y^2) + \mathrm{Var}(y)$$",
+        r"$$q = P(|X| > t) = P(X > t)$$",
+    ],
+)
+def test_a_model_that_is_too_narrow_confirms_nothing(text):
+    assert statuses(text)[-1] not in HOLDS
