@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
-from derive.documents.judge import printed, units
+from derive.documents.judge import printed, reach, units
 from derive.documents.judge.case import Case
 from derive.documents.judge.facts import quantities
 from derive.documents.judge.link import Link, Outcome
 from derive.documents.judge.repairs import latex_of
 from derive.terms import ONE, ZERO
 
-_AT_HAND = 25  # words
 _CARRIED = 0.02  # the error that rounded numbers may carry from one equation into the next
 
 
@@ -95,7 +94,9 @@ def _values_bind(case: Case, trial: Trial) -> bool:
     """Whether a number must be the one that the premises give."""
     if not case.premises:
         return True
-    if case.scene.right == ZERO and not all(case.link.context.is_near(f, _AT_HAND) for f in case.premises):
+    if case.scene.right == ZERO and not all(
+        case.link.context.is_near(f, reach.AT_HAND) for f in case.premises
+    ):
         return False  # an equation to solve
     members = case.link.chain.members[: case.link.position + 1]
     if len(members) > 1 and any(members[0].term in (fact.left, fact.right) for fact in case.premises):

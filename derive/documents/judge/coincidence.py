@@ -9,6 +9,7 @@ from itertools import islice
 
 from derive.checker.models.setting import Definition
 from derive.checker.models.trial import Trial
+from derive.documents.judge import reach
 from derive.documents.judge.facts import Fact, name_of, quantities
 from derive.documents.judge.premises import Premises, no_premises
 from derive.documents.judge.printed import literals
@@ -16,8 +17,7 @@ from derive.documents.judge.repairs import canonical, common_edits
 from derive.documents.judge.scene import Scene
 from derive.terms import ONE, ZERO, Term
 
-_AT_HAND, _NEAR, _ELSEWHERE = 25, 200, 999  # words
-_MOST_EDITS, _MOST_RIVALS = 150, 12
+_MOST_RIVALS = 12
 
 
 def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) -> bool:
@@ -32,7 +32,7 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     if all(_only_renames(scene, way) for _, way in pairs) or _is_frozen(scene, state):
         return True
     restrictions = [fact for fact, way in uncited if is_restriction(fact, way)]
-    mixed = any(not scene.context.is_near(fact, _ELSEWHERE) for fact, _ in uncited)
+    mixed = any(not scene.context.is_near(fact, reach.SECTION) for fact, _ in uncited)
     remote = any(mixed or not _is_at_hand(scene, fact) for fact in restrictions)
     trial = scene.trials(state.definitions)[0]
     if remote and _pins_shared_symbol(scene, state, trial):
@@ -58,7 +58,7 @@ def is_restriction(fact: Fact, definition: Definition) -> bool:
 
 
 def _is_at_hand(scene: Scene, fact: Fact) -> bool:
-    return scene.context.is_near(fact, _AT_HAND) or fact in scene.context.previous
+    return scene.context.is_near(fact, reach.AT_HAND) or fact in scene.context.previous
 
 
 def _is_shared(scene: Scene, part: Term) -> bool:
@@ -77,7 +77,7 @@ def _is_frozen(scene: Scene, state: Premises) -> bool:
         p for side in sides for p in side.walk() if p.kind in ("diff", "nabla") and p.text != "slope"
     ]
     alone = ZERO in sides and not any(side.kind == "add" for side in sides)
-    if alone and all(scene.context.is_near(fact, _NEAR) for fact in state.facts):
+    if alone and all(scene.context.is_near(fact, reach.NEAR) for fact in state.facts):
         return False  # that it vanishes is the very claim
     bound, free = (scene.trials(each.definitions)[0] for each in (state, no_premises(scene)))
     brought = (
@@ -111,7 +111,7 @@ def _hidden_edits(scene: Scene, trial: Trial) -> list[tuple[Term, Term]]:
     """The link with each small edit that changes its meaning, but not under these premises."""
     free, hidden = scene.trials(no_premises(scene).definitions)[0], []
     for side, other in ((scene.right, scene.left), (scene.left, scene.right)):
-        for edit in common_edits(side)[:_MOST_EDITS]:
+        for edit in common_edits(side):
             bound = None if edit.in_unknown else trial.first(edit.edited, side)
             if bound and bound.agrees and canonical(edit.edited) != canonical(other):
                 general = free.first(edit.edited, side, tries=3)
@@ -139,7 +139,7 @@ def _rests_on_special_value(scene: Scene, state: Premises, others: Sequence[Prem
         return True
     zeros = [fact for fact in state.facts if fact.is_value and fact.right == ZERO]
     written = [fact for fact in zeros if fact.names <= names or ZERO in (scene.left, scene.right)]
-    if not all(scene.context.is_near(fact, _NEAR) for fact in written):
+    if not all(scene.context.is_near(fact, reach.NEAR) for fact in written):
         return True  # whoever still writes the symbol does not mean the zero of an earlier example
     special = any(name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions)
     if not (special or (names and scene.right.kind in ("mul", "pow") and not scene.right.has("add", "sum"))):
@@ -156,7 +156,7 @@ def _fixes_variable(scene: Scene, state: Premises, others: Sequence[Premises]) -
         for fact, definition in zip(state.facts, state.definitions, strict=True)
         if definition.pattern not in arguments
         or not all(side.mentions(definition.pattern.text) for side in (scene.left, scene.right))
-        or scene.context.is_near(fact, _AT_HAND)
+        or scene.context.is_near(fact, reach.AT_HAND)
     }
     matched = (s for s in others if s.left and not s.unmatched and set(s.facts) <= general)
     return len(general) < len(state.facts) and any(matched)

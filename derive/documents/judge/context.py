@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from derive.checker.models.setting import Size
+from derive.documents.judge import reach
 from derive.documents.judge.chains import MEANS, Chain, is_claim
 from derive.documents.judge.facts import Fact, name_of, nameable_parts
 from derive.documents.judge.layout import split_formula
@@ -258,7 +259,7 @@ def _is_share(fact: Fact) -> bool:
 
 
 def _distance(a: Chain, b: Chain) -> int:
-    return abs(a.words - b.words) + 1000 * (a.section != b.section or a.example != b.example)
+    return abs(a.words - b.words) + reach.HEADING * (a.section != b.section or a.example != b.example)
 
 
 def _topic(term: Term) -> str:

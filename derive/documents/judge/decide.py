@@ -1,38 +1,32 @@
 """Decides each link of a chain: as an identity, then under what the text has said, and last as a slip."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container
 from contextlib import suppress
-from itertools import combinations, islice, pairwise
+from itertools import pairwise
 
-from derive.checker.models.setting import Effort, Exhausted, Size
+from derive.checker.models.setting import Effort, Exhausted
 from derive.checker.values import time_limit
 from derive.checker.verdict import Verdict
 from derive.checker.worker import LimitExceeded
-from derive.documents.judge import exact, loose
+from derive.documents.judge import exact, loose, reach
 from derive.documents.judge.case import Case
 from derive.documents.judge.chains import Chain, is_claim
 from derive.documents.judge.context import Context
 from derive.documents.judge.excuses import is_excused
 from derive.documents.judge.facts import Fact, is_unknown, name_of, nameable_parts, quantities
-from derive.documents.judge.implied import is_differential
 from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.near_miss import near_miss
-from derive.documents.judge.notation import slope, slope_variables
+from derive.documents.judge.neighbours import bypassed, sandwiched
 from derive.documents.judge.premises import Premises, extended, no_premises
+from derive.documents.judge.readings import Shapes, is_as_likely, scenes_of, shapes_of
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
-from derive.documents.judge.shapes import has_matrices, infer_shapes, operators
-from derive.documents.judge.slips import bypassed, find_slip, sandwiched
+from derive.documents.judge.slips import find_slip
 from derive.terms import ZERO, Term, node
 
-Shapes = Mapping[str, tuple[Size, Size]]
-
 _EFFORT = 60_000
-_MOST_READINGS = 14
 _STATES = 30
-_LONG = 12  # parts
 _LONGEST_NAME = 30  # characters
-_SENTENCE = 10  # words
 _EQUALS = ("=", r"\equiv", r"\approx")
 _FAILURES = (ArithmeticError, LookupError, TypeError, ValueError, RecursionError)
 _INFINITY = Term("const", "inf")
@@ -43,7 +37,7 @@ def decide_chain(
     chain: Chain, context: Context, timeout: float, only: Container[int] | None = None
 ) -> list[Outcome | None]:
     """An outcome for each sign that claims something, or for those at the positions in `only`."""
-    shapes = _shapes(chain, context)
+    shapes = shapes_of(chain, context)
     links = [Link(chain, position, context) for position in range(len(chain.signs))]
     wanted = [is_claim(link.sign) and (only is None or link.position in only) for link in links]
     outcomes = [_limited(link, shapes, timeout) if wanted[link.position] else None for link in links]
@@ -92,18 +86,6 @@ def _slip_before(link: Link, shapes: Shapes, timeout: float) -> Outcome | None:
     return None
 
 
-def _shapes(chain: Chain, context: Context) -> list[Shapes]:
-    """As the whole context suggests; and as the chain alone does, where that differs."""
-    around = [node("rel", fact.left, fact.right) for fact in context.facts[:30] + context.ahead]
-    own = [node("rel", *chain.terms)] if chain.terms else []
-    kinds = dict.fromkeys(operators(own + around), "m") | context.kinds
-    if not kinds and not any(map(has_matrices, own + around)):
-        return [{}]
-    names = {part.text for term in own for part in term.walk()}
-    wide, narrow = infer_shapes(own + around, kinds, context.sizes), infer_shapes(own, {}, {})
-    return [wide] if {name: wide[name] for name in names & wide.keys()} == narrow else [wide, narrow]
-
-
 def _limited(link: Link, shapes: list[Shapes], timeout: float) -> Outcome:
     try:
         with time_limit(timeout):
@@ -131,7 +113,7 @@ def _decide(link: Link, shapes: list[Shapes], effort: Effort) -> Outcome:
         return outcome or _unsettled(link, "the terms that are left out are not known")
     if any(part.text == "..." for side in (left, right) for part in side.walk()):
         return _unsettled(link, "the pattern that the dots continue is not understood")
-    scenes = list(_scenes(link, left, right, shapes, effort))
+    scenes = list(scenes_of(link, left, right, shapes, effort))
     if link.sign.text not in _EQUALS:
         return loose.inequality(link, scenes[0])
     if right in (_INFINITY, node("neg", _INFINITY)) and (unbounded := loose.infinite(link, scenes[0])):
@@ -186,7 +168,7 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
     if slip := find_slip(link, search) or near_miss(link, search):
         return _at_a_named_point(link, search.scene) or slip
     for other in searches[1:]:  # under another reading, the fix is the evidence that it was meant
-        slip = find_slip(link, other) if _is_as_likely(other.scene, search.scene) else None
+        slip = find_slip(link, other) if is_as_likely(other.scene, search.scene) else None
         if slip and slip.verdict is not None and slip.verdict.repair:
             return _at_a_named_point(link, other.scene) or slip
     return _unsettled(link, _obstacle(link, search.scene))
@@ -194,30 +176,19 @@ def _last_resort(link: Link, searches: list[Search]) -> Outcome:
 
 def _is_property_at_hand(link: Link, state: Premises) -> bool:
     """Such as P^2 = P, which leaves a number no freedom, but a matrix or an operator much."""
-    single = all(len(fact.names) == 1 and link.context.is_near(fact, _SENTENCE) for fact in state.facts)
+    single = all(len(fact.names) == 1 and link.context.is_near(fact, reach.SENTENCE) for fact in state.facts)
     return single and state.is_implicit
-
-
-def _is_as_likely(other: Scene, usual: Scene) -> bool:
-    """It makes e or i the constant, or only groups a long formula in another way."""
-    same = all(
-        quantities(a) == quantities(b) for a, b in ((other.left, usual.left), (other.right, usual.right))
-    )
-    regrouped = same and other.is_plain and usual.is_plain and len(other.parts) >= _LONG and not other.proviso
-    return regrouped or _constants(other) > _constants(usual)
-
-
-def _constants(scene: Scene) -> set[str]:
-    """Those of e and i. An equation with no other letter gives them a value."""
-    constants = {part.text for part in scene.parts if part.kind == "const"} & {"e", "i"}
-    return constants if quantities(scene.left) and quantities(scene.right) else set()
 
 
 def _at_a_named_point(link: Link, scene: Scene) -> Outcome | None:
     """After "at t = 0", a link that holds only there may be meant so, or be a slip that vanishes there."""
     start = state = no_premises(scene)
     for fact in link.context.facts:
-        if fact.is_value and fact.names <= start.left & start.right and link.context.is_near(fact, _SENTENCE):
+        if (
+            fact.is_value
+            and fact.names <= start.left & start.right
+            and link.context.is_near(fact, reach.SENTENCE)
+        ):
             state = next((new for each in fact.definitions if (new := extended(state, fact, each))), state)
     if state is start or scene.settle(state.definitions) is None:
         return None
@@ -273,39 +244,6 @@ def _usable_facts(link: Link, scene: Scene) -> list[Fact]:
         + facts
         + [f for f in context.ahead if name_of(f.left) not in shared or f.chain in context.explaining]
     )
-
-
-def _scenes(link: Link, left: Term, right: Term, shapes: list[Shapes], effort: Effort) -> Iterator[Scene]:
-    """The customary reading, then those that differ from it in one way or in two."""
-    names = quantities(left) | quantities(right)
-    choices = [choice for member in link.sides for choice in member.choices] + list(link.chain.choices)
-    written = [part for member in link.sides if member.written for part in member.written.walk()]
-    applied = {part.args[0].text for part in written if part.kind == "apply"} - names
-    usual = {"f", "g", "h", "E"} if link.chain.statistical else {"f", "g"}
-    certain = {f"call {name}" for name in applied if name in usual or name in link.chain.upright_names}
-    if all(any(map(is_differential, side.walk())) for side in (left, right)):
-        certain.add("increment")
-    choices = [choice for choice in dict.fromkeys(choices) if choice not in certain]
-    flips = [frozenset(flip) for count in (1, 2) for flip in combinations(choices, count)]
-    readings = [
-        (left, right),
-        *(link.chain.reread(link.position, flip) for flip in islice(flips, _MOST_READINGS)),
-    ]
-    for number, sides in enumerate(dict.fromkeys(sides for sides in readings if sides)):
-        slopes = [
-            Scene(slope(sides[0], variable), slope(sides[1], variable), link.context, shapes[0], effort)
-            for variable in slope_variables(sides, link.chain.terms)
-        ]
-        integrated = any(side.has("int") for side in sides)
-        yield from slopes if integrated else ()
-        scene = Scene(*sides, link.context, shapes[0], effort)
-        if len(shapes) == 1 or number:
-            yield scene
-        elif scene.trials(())[0].first(*sides, tries=2) is not None:
-            yield from (scene, Scene(*sides, link.context, shapes[1], effort, ", if the symbols commute"))
-        else:
-            yield from (Scene(*sides, link.context, shapes[1], effort), scene)
-        yield from () if integrated else slopes
 
 
 def _obstacle(link: Link, scene: Scene) -> str:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status
-from derive.documents.judge import exact, printed
+from derive.documents.judge import exact, printed, reach
 from derive.documents.judge.arithmetic import right_number
 from derive.documents.judge.case import refutation
 from derive.documents.judge.facts import quantities
@@ -64,7 +64,7 @@ def without_remainder(term: Term) -> Term:
 def approximation(link: Link, search: Search) -> Outcome | None:
     scene = search.scene
     for state in sorted(search.failed, key=lambda state: len(state.unmatched))[:3]:
-        near = all(link.context.is_near(fact, 200) for fact in state.facts)
+        near = all(link.context.is_near(fact, reach.NEAR) for fact in state.facts)
         if near and not state.unmatched and (state.is_closed or printed.has_decimals(scene.right)):
             for trial in filter(
                 None, [scene.true_trial(state.definitions), *scene.trials(state.definitions)]

@@ -8,6 +8,7 @@ from contextlib import suppress
 
 from derive.checker.models.setting import Exhausted
 from derive.checker.verdict import Status
+from derive.documents.judge import reach
 from derive.documents.judge.case import Case
 from derive.documents.judge.coincidence import holds_tellingly, is_restriction
 from derive.documents.judge.excuses import is_excused
@@ -19,8 +20,7 @@ from derive.documents.judge.search import Search
 from derive.documents.judge.slips import is_stale
 
 _EFFORT = 30_000
-_MOST_STATES, _MOST_EDITS = 8, 150
-_REACH = 999  # words, which is less than a heading counts for
+_MOST_STATES = 8
 _LONG, _VERY_LONG = 9, 30  # parts
 
 
@@ -42,7 +42,7 @@ def _is_candidate(link: Link, state: Premises) -> bool:
     """A middle link may rest on a definition from another section, if that matches up all its symbols."""
     for fact, definition in zip(state.facts, state.definitions, strict=True):
         lasting = not (link.is_first or state.unmatched or is_restriction(fact, definition))
-        if is_stale(link, fact) or not (lasting or link.context.is_near(fact, _REACH)):
+        if is_stale(link, fact) or not (lasting or link.context.is_near(fact, reach.SECTION)):
             return False
     moments = all(name.startswith(("mean(", "cov(")) for name in state.unmatched)  # premises reach into these
     return not state.is_closed and len(state.unmatched) <= 2 and (moments or not link.is_first)
@@ -57,7 +57,7 @@ def _mended(case: Case) -> Outcome | None:
     if sample is None or sample.agrees or is_excused(case, trial):
         return None
     for side in (1, 0):
-        for edit in common_edits(case.sides[side])[:_MOST_EDITS]:
+        for edit in common_edits(case.sides[side]):
             if _is_telling(case, side, edit) and holds_tellingly(trial, edit.edited, case.sides[1 - side]):
                 if _is_beside_the_point(case, side, edit):
                     return None

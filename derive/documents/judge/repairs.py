@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from derive.checker.models.trial import Trial
 from derive.documents.judge.facts import is_formal, is_unknown, quantities
@@ -15,6 +15,7 @@ Rebuild = Callable[[Term], Term]
 _FACTORS = (Fraction(2), Fraction(1, 2), Fraction(3), Fraction(1, 3))
 _SIBLINGS = {"sin": "cos", "cos": "sin", "sinh": "cosh", "cosh": "sinh", "tan": "cot", "cot": "tan"}
 _LARGEST_FACTOR = 16
+_MOST_EDITS = 150
 
 
 @dataclass(frozen=True, slots=True)
@@ -214,7 +215,7 @@ def _is_small_change(site: _Site, factor: Fraction) -> bool:
 
 def common_edits(side: Term) -> list[Edit]:
     """The side with one sign, digit or exponent changed, in each way."""
-    return list(_common_edits(list(_sites(side, None, lambda new: new, False))))
+    return list(islice(_common_edits(list(_sites(side, None, lambda new: new, False))), _MOST_EDITS))
 
 
 def find_edit(

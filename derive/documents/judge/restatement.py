@@ -13,7 +13,6 @@ from derive.documents.judge.scene import Scene
 from derive.terms import ZERO, Term
 
 _LONG, _LONG_RESULT = 14, 5  # parts of one side
-_MOST_EDITS = 150
 
 
 def miscopied(link: Link, scene: Scene) -> Outcome | None:
@@ -47,7 +46,7 @@ def _mended(case: Case, side: int, fact: Fact) -> Outcome | None:
     trial = case.scene.trials(())[0]
     if case.state.unmatched or case.scene.settle(()) is not None:
         return None
-    edits = [edit for edit in common_edits(own)[:_MOST_EDITS] if edit.old is not own and not edit.in_unknown]
+    edits = [edit for edit in common_edits(own) if edit.old is not own and not edit.in_unknown]
     zero = ZERO in (fact.left, fact.right)
     if zero and any(canonical(edit.edited) == canonical(original) for edit in edits):
         return None  # two equations of a system

@@ -8,6 +8,7 @@ from itertools import count
 
 from derive.checker.models.setting import Definition, Effort
 from derive.checker.verdict import Status, Verdict
+from derive.documents.judge import reach
 from derive.documents.judge.coincidence import is_coincidence
 from derive.documents.judge.facts import Fact, name_of, quantities
 from derive.documents.judge.implied import differentials, implied_facts, instances
@@ -50,7 +51,7 @@ class Search:
                 continue
             if verdict is not None:
                 # Two numbers may well agree to a few digits by chance.
-                near = all(self.scene.context.is_near(fact, 200) for fact in state.facts)
+                near = all(self.scene.context.is_near(fact, reach.NEAR) for fact in state.facts)
                 if (near or verdict.status is not Status.APPROXIMATE) and (
                     found := self._accepted(state, verdict)
                 ):

@@ -1,30 +1,25 @@
 """Whether a link that fails under every reading was meant as a computation, and so is a slip."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
 
-from derive.checker.models.setting import Effort, Size
 from derive.checker.models.trial import Trial
-from derive.checker.verdict import Status, Verdict
-from derive.documents.judge import printed
+from derive.checker.verdict import Verdict
+from derive.documents.judge import printed, reach
 from derive.documents.judge.arithmetic import factor_slip, numeric_slip
-from derive.documents.judge.case import Case, refutation
-from derive.documents.judge.excuses import is_excused
+from derive.documents.judge.case import Case
 from derive.documents.judge.expansions import expansion_slip
 from derive.documents.judge.facts import Fact, is_formal, quantities
+from derive.documents.judge.failure import failure_of
 from derive.documents.judge.link import Link, Outcome
-from derive.documents.judge.premises import Premises, extended, no_premises
+from derive.documents.judge.neighbours import before_known_row
+from derive.documents.judge.premises import Premises, no_premises
 from derive.documents.judge.repairs import Edit, canonical
-from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
 from derive.terms import NONE, ONE, ZERO, Term, node
 
 _CONSTANTS = {"C", "K", "A", "C_1", "c_1"}  # of integration, which absorb whatever they meet
 _OPERATORS = ("diff", "int", "sum", "prod", "lim", "at", "nabla")
 _RECENT = 10  # facts
-# How many words back a premise may stand, for the author to be held to it.
-_REACH_OF_STEP, _REACH_OF_LINK = 120, 200
 
 
 def find_slip(link: Link, search: Search) -> Outcome | None:
@@ -39,7 +34,7 @@ def find_slip(link: Link, search: Search) -> Outcome | None:
     for state in _suspects(link, search):
         if outcome := _slip(Case(link, scene, state)):
             return outcome
-    return _before_known_row(link, scene) if link.is_first else None
+    return before_known_row(link, scene) if link.is_first else None
 
 
 def _suspects(link: Link, search: Search) -> list[Premises]:
@@ -66,8 +61,8 @@ def is_stale(link: Link, fact: Fact) -> bool:
 
 
 def _is_fair(link: Link, state: Premises) -> bool:
-    chain, reach = link.chain, _REACH_OF_STEP if link.is_first else _REACH_OF_LINK
-    if any(is_stale(link, fact) or not link.context.is_near(fact, reach) for fact in state.facts):
+    chain, words = link.chain, reach.STEP if link.is_first else reach.NEAR
+    if any(is_stale(link, fact) or not link.context.is_near(fact, words) for fact in state.facts):
         return False
     return not (link.is_first and chain.lead.approximates and chain.opener == "formula")
 
@@ -86,7 +81,7 @@ def _slip(case: Case) -> Outcome | None:
     )
     if len(case.unmatched) > 6 or lone_matrix or case.is_another_case:
         return None
-    failure = _failure(case)
+    failure = failure_of(case)
     if failure is None or case.vanishes_with_left():
         return None
     verdict, trial = failure
@@ -106,50 +101,6 @@ def _slip(case: Case) -> Outcome | None:
                 return None
             break
     return None if formal or unannounced or trial.setting.shapes else _slip_without_edit(case, verdict, trial)
-
-
-def _failure(case: Case) -> tuple[Verdict, Trial] | None:
-    """A refutation in the truest setting that gives one."""
-    scene, definitions = case.scene, case.state.definitions
-    trial = scene.trials(definitions)[0]
-    if trial.setting.random and scene.settle(definitions, thorough=True) is not None:
-        return None
-    if is_excused(case, trial):
-        return None
-    if scene.is_plain and not trial.first(*case.sides):  # a side is nowhere real
-        trial = Trial(replace(trial.setting, complex=True), trial.effort)
-    if true := scene.true_trial(definitions):
-        verdict = true.verdict(*case.sides)
-        if verdict.status is Status.REFUTED and _holds_for_most_counts(case, true):
-            return None
-        if verdict.status is not Status.UNDECIDED:
-            return (verdict, true) if verdict.status is Status.REFUTED else None
-    if scene.is_plain and any(side.has("lim") for side in case.sides) and true:
-        return None  # explicit expressions that differ may well have one limit
-    if trial.setting.formal and not all(map(is_formal, case.sides)) and not case.premises:
-        return None
-    verdict = trial.verdict(*case.sides)
-    return (_within_conditions(case, trial, verdict), trial) if verdict.status is Status.REFUTED else None
-
-
-def _holds_for_most_counts(case: Case, trial: Trial) -> bool:
-    """As an orthogonality relation does, for all but m = n."""
-    whole = case.scene.trials(case.state.definitions)[-1].setting.integers
-    if whole == trial.setting.integers:
-        return False
-    samples = islice(Trial(replace(trial.setting, integers=whole), trial.effort).samples(*case.sides), 5)
-    return sum(sample.agrees for sample in samples) > 2
-
-
-def _within_conditions(case: Case, trial: Trial, verdict: Verdict) -> Verdict:
-    """A counterexample that meets the inequalities in the text, if one is found."""
-    names = case.state.left | case.state.right
-    stated = tuple(c for c in case.link.context.conditions if quantities(c) and quantities(c) <= names)
-    if not stated:
-        return verdict
-    setting = replace(trial.setting, conditions=trial.setting.conditions + stated)
-    within = Trial(setting, trial.effort).verdict(*case.sides)
-    return within if within.status is Status.REFUTED else verdict
 
 
 def _may_be_identity(case: Case) -> bool:
@@ -309,69 +260,3 @@ def _count_terms(term: Term) -> int:
 
 def _count_sums(term: Term) -> int:
     return sum(part.kind == "sum" for part in term.walk())
-
-
-def _before_known_row(link: Link, scene: Scene) -> Outcome | None:
-    """A row is wrong if the next, which was announced as the result, follows from it only after an edit."""
-    context = link.context
-    if not context.following_is_step or not context.following:
-        return None
-    following = context.following[0]
-    known = any({fact.left, fact.right} == {following.left, following.right} for fact in context.facts)
-    if not known or following.left == scene.left or not following.definitions:
-        return None
-    state = extended(no_premises(scene), following, following.definitions[0])
-    if state is None or len(state.unmatched) > 2 or scene.settle(state.definitions) is not None:
-        return None
-    case, trial = Case(link, scene, state), scene.trials(state.definitions)[0]
-    verdict = trial.verdict(*case.sides)
-    found = case.edit(trial) if verdict.status is Status.REFUTED else None
-    return case.refuted(verdict, case.fix(*found), side=found[0]) if found else None
-
-
-def bypassed(link: Link, search: Search, budget: int) -> Outcome | None:
-    """A member is wrong if the one after it follows from the one before, and it does not.
-
-    `search` is for the link that leaves the member out.
-    """
-    middle, around = link.sides[1].term, search.scene
-    found = search.run(budget) if middle and not link.chain.unreliable else None
-    if middle is None or found is None or found[1].status is Status.APPROXIMATE:
-        return None
-    state = found[0]
-    if not all(link.context.is_near(fact, _REACH_OF_LINK) for fact in state.facts):
-        return None
-    case = Case(link, Scene(around.left, middle, link.context, around.shapes, around.effort), state)
-    failure = _failure(case)
-    if failure is None:
-        return None
-    verdict, trial = failure
-    found_edit = case.edit(trial)
-    if found_edit is None or found_edit[0] == 0:
-        return None
-    return case.refuted(
-        verdict, case.fix(*found_edit), note="comparing the operands, " * trial.setting.formal
-    )
-
-
-def sandwiched(
-    link: Link, terms: list[Term], shapes: Mapping[str, tuple[Size, Size]], effort: Effort
-) -> Outcome | None:
-    """A member that differs from two neighbours that agree with each other."""
-    before, middle, after = terms
-    if (
-        link.chain.unreliable
-        or not quantities(middle)
-        or quantities(middle) - quantities(before) - quantities(after)
-    ):
-        return None
-    scene = Scene(before, middle, link.context, shapes, effort)
-    trial = scene.trials(())[0]
-    if (
-        trial.setting.formal
-        or scene.units
-        or Scene(before, after, link.context, shapes, effort).settle(()) is None
-    ):
-        return None
-    verdict = trial.verdict(before, middle)
-    return refutation(link, verdict) if verdict.status is Status.REFUTED else None
