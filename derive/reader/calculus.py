@@ -108,8 +108,9 @@ def _derivative(parser: "Parser", start: int, above: list[Token], below: list[To
         steps.append((variable, order))
     top = type(parser)(above[1:], parser.reading, parser.shared)
     total = parser.part(top.raw_argument()) if top.accept("^") else ONE
-    powered = len(steps) == 1 and steps[0][1] != ONE and not steps[0][1].has("sym")
-    if total == ONE and powered and parser.reading.in_document:
+    if total == ONE and len(steps) == 1 and steps[0][1] != ONE and parser.reading.in_document:
+        if steps[0][0].text == "e":
+            raise ReadError("a derivative must be taken with respect to a symbol", steps[0][0].start)
         steps = [(node("pow", *steps[0]), ONE)]  # d/d(sigma^2)
     elif _orders_differ(total, [order for _, order in steps]):
         raise ReadError("the orders above and below this derivative differ", start)

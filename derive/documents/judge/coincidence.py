@@ -25,10 +25,14 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     solved = ZERO in (scene.left, scene.right)
     if _rests_on_special_value(scene, state, others) or _fixes_variable(scene, state, others):
         return True
+    if _has_vanished_matrix(scene, state):
+        return True
     pairs = list(zip(state.facts, state.definitions, strict=True))
     uncited = [(fact, way) for fact, way in pairs if not fact.note and fact.chain not in scene.context.cited]
-    if not uncited:
-        return False
+    if not uncited:  # of the roots of a cited equation, the one found may still be special
+        fewer = [other for other in others if set(other.facts) < set(state.facts)]
+        hidden = _hidden_edits(scene, scene.trials(state.definitions)[0]) if state.is_implicit else []
+        return _has_rival(scene, state, hidden, fewer)
     if all(_only_renames(scene, way) for _, way in pairs) or _is_frozen(scene, state):
         return True
     restrictions = [fact for fact, way in uncited if is_restriction(fact, way)]
@@ -44,7 +48,14 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
     if remote and any(right != scene.right for _, right in hidden) and not solved:
         return True  # whoever writes a term out does not mean it to vanish
     cited = {fact for fact in state.facts if fact.chain in scene.context.cited}
-    rivals = [s for s in others if len(s.unmatched) <= len(state.unmatched) and cited <= set(s.facts)]
+    return _has_rival(scene, state, hidden, [other for other in others if cited <= set(other.facts)])
+
+
+def _has_rival(
+    scene: Scene, state: Premises, hidden: list[tuple[Term, Term]], others: list[Premises]
+) -> bool:
+    """Other premises, under which the link holds once it is edited."""
+    rivals = [other for other in others if len(other.unmatched) <= len(state.unmatched)]
     return any(
         holds_tellingly(scene.trials(rival.definitions)[0], *sides)
         for rival in rivals[:_MOST_RIVALS]
@@ -55,6 +66,16 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
 def is_restriction(fact: Fact, definition: Definition) -> bool:
     """It narrows the values of symbols, rather than naming a formula."""
     return definition.implicit or len(fact.names) == 1 or definition.body.kind == "sym"
+
+
+def _has_vanished_matrix(scene: Scene, state: Premises) -> bool:
+    """As a residual does, where the sizes that were inferred have made its system square."""
+    trial = scene.trials(state.definitions)[0]
+    named = (way.pattern for way in state.definitions if way.body.has("sym") and not way.implicit)
+    written = (part for part in named if part.text in scene.shapes and part in scene.parts)
+    return any(
+        part not in (scene.left, scene.right) and trial.holds(part, ZERO, points=2) for part in written
+    )
 
 
 def _is_at_hand(scene: Scene, fact: Fact) -> bool:

@@ -28,7 +28,9 @@ def is_excused(case: Case, trial: Trial) -> bool:
 def _has_imaginary_letter(case: Case) -> bool:
     """Beside a conjugate, an i or a j that was taken for a symbol is the imaginary unit."""
     conjugated = any(part.text == "conjugate" or part.stem.endswith("star") for part in case.scene.parts)
-    return conjugated and any(part.kind == "sym" and part.text in ("i", "j") for part in case.scene.parts)
+    symbols = [part for part in case.scene.parts if part.kind == "sym"]
+    indices = {index.text for symbol in symbols for index in symbol.args}
+    return conjugated and any(symbol.text in {"i", "j"} - indices for symbol in symbols)
 
 
 def _has_spectrum(case: Case) -> bool:

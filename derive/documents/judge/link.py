@@ -47,7 +47,7 @@ class Link:
             return True
         before = self.chain.signs[self.position - 1].text
         named = any(side.term and side.term.kind == "sym" for side in self.sides)  # Y > c = 0.05
-        return before in _NO_COMPARISON or (named and before in ORDER)
+        return before in _NO_COMPARISON or (named and before in ORDER and self.sign.text == "=")
 
     def cite(self, facts: tuple[Fact, ...]) -> str:
         lines = sorted({self.context.lines[fact.chain] for fact in facts if not fact.note})

@@ -299,9 +299,11 @@ def _integers(
             integers.setdefault(part.args[1].text, range(1, 3))
         elif part.kind == "entry":
             integers = {index.text: range(1, 3) for index in part.args[1:] if index.kind == "sym"} | integers
-    for rows, _ in shapes.values():
+    wide = {(p, n) for p, n in shapes.values() if n == "n" and p != "m" and (n, p) in shapes.values()}
+    upright = [shape[::-1] if shape in wide else shape for shape in shapes.values()]
+    for rows, _ in upright:
         integers |= {rows: range(4, 6)} if isinstance(rows, str) else {}
-    for rows, columns in shapes.values():
+    for rows, columns in upright:
         integers |= {columns: range(2, 4)} if isinstance(columns, str) and columns != rows else {}
     return integers
 

@@ -173,6 +173,7 @@ class _Sizes:
         self.kinds = kinds
         self.parent: dict[Size, Size] = {}
         self.shapes: dict[str, tuple[Size, Size]] = {}
+        self.oblong: list[tuple[Size, Size]] = []  # shapes that other uses of a letter must not make square
 
     def find(self, size: Size) -> Size:
         while size in self.parent:
@@ -183,6 +184,8 @@ class _Sizes:
         a, b = sorted(
             (self.find(a), self.find(b)), key=lambda size: (isinstance(size, str), str(size)[0] == "?")
         )
+        if any({self.find(rows), self.find(columns)} == {a, b} for rows, columns in self.oblong):
+            return
         if a != b and a != 1 and isinstance(b, str) and (b[0] == "?" or isinstance(a, int)):
             self.parent[b] = a
 
@@ -243,7 +246,7 @@ class _Sizes:
         return first if term.kind in _LINEAR or term.text == "mean" else None
 
     def _has_blocks(self, row: Term) -> bool:
-        return any(self.shape(entry) for entry in row.args)
+        return any(self.shape(entry) or _is_named_block(entry) for entry in row.args)
 
     def _product(self, shapes: list[tuple[Size, Size]]) -> Shape:
         pending: list[tuple[Size, Size]] = []
@@ -254,6 +257,21 @@ class _Sizes:
             if (rows, columns) != (1, 1):
                 pending.append((rows, columns))
         return (pending[0][0], pending[-1][1]) if pending else None
+
+
+def _is_named_block(entry: Term) -> bool:
+    """A zero with its size for a subscript."""
+    return entry.kind == "sym" and entry.stem == "0"
+
+
+def _pseudo_inverted(terms: Sequence[Term]) -> list[Term]:
+    """Whoever inverts the product of X^T and X, and not X, takes X to be oblong."""
+    inverted = [
+        p.args[0] for term in terms for p in term.walk() if p.kind == "pow" and p.args[1].kind == "neg"
+    ]
+    products = [part.args for part in inverted if part.kind == "mul"]
+    found = [args[-1] for args in products if args[0].text in _TRANSPOSES and args[0].args[0] == args[-1]]
+    return [matrix for matrix in dict.fromkeys(found) if matrix.kind == "sym" and matrix not in inverted]
 
 
 def infer_shapes(
@@ -268,10 +286,12 @@ def infer_shapes(
     for name, declared in sizes.items():
         for own, size in zip(solver.shape(Term("sym", name)) or (), declared, strict=False):
             solver.unite(own, size)
+    solver.oblong = [shape for matrix in _pseudo_inverted(terms) if (shape := solver.shape(matrix))]
     for term in terms:
         solver.shape(term)
     found = {name: tuple(map(solver.find, shape)) for name, shape in solver.shapes.items()}
     narrow = {columns for rows, columns in found.values() if rows != columns}
+    narrow -= {solver.find(rows) for rows, _ in solver.oblong}
 
     def named(size: Size) -> Size:
         return size if str(size)[0] != "?" else "p" if size in narrow else "n"

@@ -259,6 +259,14 @@ def test_a_supposed_range_is_not_proved_from_an_earlier_one():
         r"Let $y_i = a + b x_i + u_i$. $$v = \mathrm{E}(y_i^2) = \mathrm{E}(y_i)^2$$",
         r"Let $y = a + b x + u$. $$v = \mathrm{Var}(y) = \mathrm{Var}(y^2) + \mathrm{Var}(y)$$",
         r"$$q = P(|X| > t) = P(X > t)$$",
+        r"$$M = A X (X^T X)^{-1} X^T = A$$",
+        r"Let $A \in \mathbb{R}^{n \times n}$, and $$\label{a} r = y - A w, \quad w = (A^T A)^{-1} A^T y$$"
+        r" Then by \eqref{a} $$y = A w - r$$",
+        r"With $$\label{a} b = \frac{1}{c - \bar{x} \sum_{i=1}^n x_i}$$ and $$\label{c} \sum_{i=1}^n x_i y_i"
+        r" - \bar{y} \sum_{i=1}^n x_i = \sum_{i=1}^n (x_i - \bar{x}) (y_i - \bar{y})$$ we have by"
+        r" \eqref{a} and \eqref{c}: $$b = \frac{1}{c + \bar{x} \sum_{i=1}^n x_i}$$",
+        r"Let $A \in \mathbb{R}^{p \times n}$ and $X \in \mathbb{R}^{n \times p}$."
+        r" $$M = A X (X^T X)^{-1} X^T = A$$",
     ],
 )
 def test_a_model_that_is_too_narrow_confirms_nothing(text):
