@@ -19,7 +19,10 @@ from derive.terms import BINDERS, Term, node
 
 _SECONDS = 5.0  # the prover bounds its work by size; this is a last resort
 _LARGEST = 600  # parts
-_MANY_VALUED = {"log", "sqrt", "root", "abs", "asin", "acos", "gamma", "factorial", "binomial", "beta"}
+_BRANCHED = {
+    *("log", "sqrt", "root", "asin", "acos", "gamma", "factorial", "binomial", "beta"),
+    *("abs", "min", "max", "sign"),
+}
 _CONJUGATES = ("conjugate", "adjoint")  # the prover would take their operands to be real
 _POSITIVE = ", for positive values of the symbols"
 
@@ -31,7 +34,7 @@ def strengthened(verdict: Verdict, scene: Scene, state: Premises) -> Verdict:
     sides = _substituted(scene, state)
     parts = [part for side in sides or (scene.left, scene.right) for part in side.walk()]
     conditions = scene.trials(state.definitions)[0].setting.conditions
-    branched = any(part.text in _MANY_VALUED or _is_general_power(part) for part in parts)
+    branched = any(part.text in _BRANCHED or _is_general_power(part) for part in parts)
     positive = branched and not conditions and any(part.kind == "sym" for part in parts)
     if (
         sides
@@ -45,7 +48,8 @@ def strengthened(verdict: Verdict, scene: Scene, state: Premises) -> Verdict:
             if isinstance(relation, sp.Eq):
                 proof = prove(*relation.args, domain=_domain(conditions, relation), timeout=_SECONDS)
                 verdict = proof if proof.status is Status.PROVED else verdict
-    return replace(verdict, reason=verdict.reason + _POSITIVE * positive + scene.proviso)
+    factors = f", with {', '.join(scene.factors)} read as a factor" * bool(scene.factors)
+    return replace(verdict, reason=verdict.reason + _POSITIVE * positive + factors + scene.proviso)
 
 
 def _is_general_power(term: Term) -> bool:

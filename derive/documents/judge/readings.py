@@ -51,9 +51,9 @@ def scenes_of(link: Link, left: Term, right: Term, shapes: list[Shapes], effort:
     names = quantities(left) | quantities(right)
     choices = [choice for member in link.sides for choice in member.choices] + list(link.chain.choices)
     written = [part for member in link.sides if member.written for part in member.written.walk()]
-    applied = {part.args[0].text for part in written if part.kind == "apply"} - names
+    heads = {part.args[0].text for part in written if part.kind == "apply"}
     usual = {"f", "g", "h", "E"} if link.chain.statistical else {"f", "g"}
-    certain = {f"call {name}" for name in applied if name in usual or name in link.chain.upright_names}
+    certain = {f"call {name}" for name in heads - names if name in usual or name in link.chain.upright_names}
     if all(any(map(is_differential, side.walk())) for side in (left, right)):
         certain.add("increment")
     choices = [choice for choice in dict.fromkeys(choices) if choice not in certain]
@@ -69,7 +69,9 @@ def scenes_of(link: Link, left: Term, right: Term, shapes: list[Shapes], effort:
         ]
         integrated = any(side.has("int") for side in sides)
         yield from slopes if integrated else ()
-        scene = Scene(*sides, link.context, shapes[0], effort)
+        called = {part.args[0].text for side in sides for part in side.walk() if part.kind == "apply"}
+        factors = sorted(name for name in heads - called if name in quantities(node("rel", *sides)))
+        scene = Scene(*sides, link.context, shapes[0], effort, factors=tuple(factors))
         if len(shapes) == 1 or number:
             yield scene
         elif scene.trials(())[0].first(*sides, tries=2) is not None:

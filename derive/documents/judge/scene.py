@@ -11,7 +11,7 @@ from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
 from derive.documents.judge.context import Context
 from derive.documents.judge.facts import has_event, is_formal, is_unknown, quantities
-from derive.terms import NONE, Term, node
+from derive.terms import BINDERS, NONE, Term, node
 
 Definitions = tuple[Definition, ...]
 
@@ -29,7 +29,9 @@ class Scene:
         shapes: Mapping[str, tuple[Size, Size]],
         effort: Effort,
         proviso: str = "",
+        factors: tuple[str, ...] = (),
     ) -> None:
+        self.factors = factors  # names that the customary reading takes for functions, and this one does not
         self.proviso = proviso  # what this reading supposes, against the evidence of the text
         self.left, self.right, self.context, self.shapes, self.effort = left, right, context, shapes, effort
         self.parts = [*left.walk(), *right.walk()]
@@ -190,7 +192,19 @@ class Scene:
             general = Trial(replace(setting, symmetric=False), self.effort)
             if not general.holds(self.left, self.right, points=1):
                 return replace(verdict, reason=f"{verdict.reason}, if the square matrices are symmetric")
+        if verdict.status is Status.CONFIRMED and (fixed := self._held_constant(setting)):
+            return replace(verdict, reason=f"{verdict.reason}, with {', '.join(fixed)} held constant")
         return verdict
+
+    def _held_constant(self, setting: Setting) -> list[str]:
+        """Factors under a mean or a total derivative that stay as they are, while others there vary."""
+        moving = {*setting.random, *setting.varying, *(way.pattern.stem for way in setting.definitions)}
+        moving |= {p.args[1].text for p in self.parts if p.kind in ("diff", *BINDERS)}
+        operands = [p.args[0] for p in self.parts if p.args and p.text in ("mean", "cov", "total")]
+        products = [part.args for operand in operands for part in operand.walk() if part.kind == "mul"]
+        symbols = {factor for factors in products for factor in factors if factor.kind == "sym"}
+        fixed = sorted(symbol.text for symbol in symbols if not {symbol.stem, symbol.text} & moving)
+        return fixed if setting.random or setting.varying else []
 
     def _rounded(self, trial: Trial) -> Verdict | None:
         setting, sides = trial.setting, (self.left, self.right)

@@ -271,3 +271,16 @@ def test_a_supposed_range_is_not_proved_from_an_earlier_one():
 )
 def test_a_model_that_is_too_narrow_confirms_nothing(text):
     assert statuses(text)[-1] not in HOLDS
+
+
+@pytest.mark.parametrize(
+    ("text", "supposed"),
+    [
+        (r"$$M = \max(x, 0) = x$$", "for positive values of the symbols"),
+        (r"$$M = \Phi(x + y) = \Phi x + \Phi y$$", "with Phi read as a factor"),
+        (r"$$M = \frac{d}{dt}(m v) = m \frac{dv}{dt}$$", "with m held constant"),
+        (r"$$M = \mathrm{E}[x y] = \mathrm{E}[x] y$$", "with y held constant"),
+    ],
+)
+def test_a_verdict_names_what_it_supposes(text, supposed):
+    assert judge(text)[-1].message.endswith(supposed)
