@@ -45,7 +45,7 @@ class Case:
 
     def copies_premise(self, side: int, edit: Edit) -> bool:
         """Whether one edit makes the link only repeat a premise. To reorder a long formula is a step."""
-        rivals = (rival for rival in common_edits(self.sides[side]) if rival.kind == "number")
+        rivals = (rival for rival in common_edits(self.sides[side], most=None) if rival.kind == "number")
         other = self.sides[1 - side]
         dropped = self.sides[side].rewrite(
             lambda part: _without_coefficient(part) if part is edit.old else None

@@ -213,9 +213,9 @@ def _is_small_change(site: _Site, factor: Fraction) -> bool:
     return site.is_whole_term and max(abs(factor.numerator), factor.denominator) <= _LARGEST_FACTOR
 
 
-def common_edits(side: Term) -> list[Edit]:
+def common_edits(side: Term, most: int | None = _MOST_EDITS) -> list[Edit]:
     """The side with one sign, digit or exponent changed, in each way."""
-    return list(islice(_common_edits(list(_sites(side, None, lambda new: new, False))), _MOST_EDITS))
+    return list(islice(_common_edits(list(_sites(side, None, lambda new: new, False))), most))
 
 
 def find_edit(
