@@ -7,7 +7,7 @@ from derive.errors import ReadError
 from derive.reader import brackets, calculus, names
 from derive.reader import vocabulary as known
 from derive.reader.cursor import spell
-from derive.reader.tokens import THIN, Token
+from derive.reader.tokens import THIN
 from derive.terms import Term, node, product
 
 if TYPE_CHECKING:
@@ -118,14 +118,14 @@ def read_binomial(parser: "Parser") -> Term:
     start = parser.take().start
     total = parser.argument()
     if _sees_list(parser):
-        return parser.made("div", start, *_multinomial(parser, total, parser.raw_argument()))
+        return _read_multinomial(parser, start, total)
     return parser.made("call", start, total, parser.argument(), text="binomial")
 
 
 def read_chosen(parser: "Parser", total: Term) -> Term:
     """What follows `\\choose`."""
     if _sees_list(parser):
-        return parser.made("div", total.start, *_multinomial(parser, total, parser.raw_argument()))
+        return _read_multinomial(parser, total.start, total)
     return node("call", total, parser.sum(), text="binomial")
 
 
@@ -135,13 +135,12 @@ def _sees_list(parser: "Parser") -> bool:
     return parser.sees("{") and not is_number and len(brackets.split(inside, ",")) > 1
 
 
-def _multinomial(parser: "Parser", total: Term, listed: list[Token]) -> tuple[Term, Term]:
-    """Its numerator and its denominator."""
+def _read_multinomial(parser: "Parser", start: int, total: Term) -> Term:
     above, *below = (
         count if count.kind == "mark" else node("call", count, text="factorial")
-        for count in (total, *map(parser.part, brackets.split(listed, ",")))
+        for count in (total, *map(parser.part, brackets.split(parser.raw_argument(), ",")))
     )
-    return above, product(calculus.fill_dots(below, "prod"))
+    return parser.made("div", start, above, product(calculus.fill_dots(below, "prod")))
 
 
 def _read_root(parser: "Parser") -> Term:

@@ -1,7 +1,6 @@
 """Symbols with their decorations and scripts, and whether brackets after one apply it or multiply it."""
 
 import re
-from itertools import accumulate
 from typing import TYPE_CHECKING
 
 from derive.errors import ReadError
@@ -305,7 +304,7 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool, *, primed: bool =
     if parser.sees(r"\{") and not upright:
         return parser.reading.in_document and symbol.text == "E" and parser.choose("call E", True)
     plain = (_is_one_symbol(inside) or spell(inside).isdigit()) and spell(inside) != symbol.text
-    suggestive = primed or symbol.text in ("delta", "Phi") or _is_exponential(inside)
+    suggestive = primed or symbol.text in ("delta", "Phi") or _sees_exponential(parser)
     likely = parser.reading.in_document and parser.sees("(") and suggestive
     customary = symbol.text in declared or (parser.token.gap < THIN and (upright or plain or likely))
     if any(token.text == symbol.text for token in inside) and not upright:  # p(1 - p)
@@ -315,14 +314,10 @@ def _is_applied(parser: "Parser", symbol: Term, upright: bool, *, primed: bool =
     return parser.choose(f"call {symbol.text}", customary)
 
 
-def _is_exponential(tokens: list[Token]) -> bool:
+def _sees_exponential(parser: "Parser") -> bool:
     """As in a transform, `H(e^{j\\omega})`. A factor of that form would need no brackets."""
-    return [token.text for token in tokens[:3]] == ["e", "^", "{"] and tokens[2:] == _first_group(tokens[2:])
-
-
-def _first_group(tokens: list[Token]) -> list[Token]:
-    depths = accumulate((token.text == "{") - (token.text == "}") for token in tokens)
-    return tokens[: next((k for k, depth in enumerate(depths) if not depth), -1) + 1]
+    opens = [parser.peek(ahead).text for ahead in (1, 2, 3)] == ["e", "^", "{"]
+    return opens and parser.partner.get(parser.at + 3) == parser.partner[parser.at] - 1
 
 
 def _has_sum(tokens: list[Token]) -> bool:

@@ -8,6 +8,7 @@ from derive.terms import Term
 
 INDEX_LETTERS = frozenset("ijkl")
 Size = int | str  # a number of rows or columns, or the name of the symbol that gives it
+Shapes = Mapping[str, tuple[Size, Size]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +32,7 @@ class Setting:
     imaginary: frozenset[str] = frozenset()  # these have an imaginary part
     integers: Mapping[str, range] = field(default_factory=dict)
     data: frozenset[str] = frozenset()  # stems that are summed over, so that x_n is the last of them
-    shapes: Mapping[str, tuple[Size, Size]] = field(default_factory=dict)
+    shapes: Shapes = field(default_factory=dict)
     random: frozenset[str] = frozenset()
     varying: Mapping[str, tuple[Term, ...]] = field(default_factory=dict)  # y is a function of these
     independent: bool = False  # the random variables are, in pairs

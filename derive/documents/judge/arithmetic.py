@@ -94,9 +94,7 @@ def _values_bind(case: Case, trial: Trial) -> bool:
     """Whether a number must be the one that the premises give."""
     if not case.premises:
         return True
-    if case.scene.right == ZERO and not all(
-        case.link.context.is_near(f, reach.AT_HAND) for f in case.premises
-    ):
+    if case.scene.right == ZERO and not case.link.context.are_near(case.premises, reach.AT_HAND):
         return False  # an equation to solve
     members = case.link.chain.members[: case.link.position + 1]
     if len(members) > 1 and any(members[0].term in (fact.left, fact.right) for fact in case.premises):

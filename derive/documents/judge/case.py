@@ -79,9 +79,7 @@ class Case:
             head = self.link.chain.members[0].term
             return not quantities(right) and any(f.right == left and f.left != head for f in self.premises)
         general = any(f.left.stem == left.stem and f.left != left and f.left.args for f in self.premises)
-        exceptional = (
-            general and left.kind == "sym" and ZERO in left.args
-        )  # as a Fourier series's first term is
+        exceptional = general and left.kind == "sym" and ZERO in left.args  # as a Fourier a_0 is
         return exceptional or (self.redefines and self.link.chain.lead.conditional)
 
     @property

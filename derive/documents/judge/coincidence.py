@@ -29,9 +29,11 @@ def is_coincidence(scene: Scene, state: Premises, others: Sequence[Premises]) ->
         return True
     pairs = list(zip(state.facts, state.definitions, strict=True))
     uncited = [(fact, way) for fact, way in pairs if not fact.note and fact.chain not in scene.context.cited]
+    if not uncited and not state.is_implicit:
+        return False
     if not uncited:  # of the roots of a cited equation, the one found may still be special
         fewer = [other for other in others if set(other.facts) < set(state.facts)]
-        hidden = _hidden_edits(scene, scene.trials(state.definitions)[0]) if state.is_implicit else []
+        hidden = _hidden_edits(scene, scene.trials(state.definitions)[0])
         return _has_rival(scene, state, hidden, fewer)
     if all(_only_renames(scene, way) for _, way in pairs) or _is_frozen(scene, state):
         return True
@@ -98,7 +100,7 @@ def _is_frozen(scene: Scene, state: Premises) -> bool:
         p for side in sides for p in side.walk() if p.kind in ("diff", "nabla") and p.text != "slope"
     ]
     alone = ZERO in sides and not any(side.kind == "add" for side in sides)
-    if alone and all(scene.context.is_near(fact, reach.NEAR) for fact in state.facts):
+    if alone and scene.context.are_near(state.facts, reach.NEAR):
         return False  # that it vanishes is the very claim
     bound, free = (scene.trials(each.definitions)[0] for each in (state, no_premises(scene)))
     brought = (
@@ -160,7 +162,7 @@ def _rests_on_special_value(scene: Scene, state: Premises, others: Sequence[Prem
         return True
     zeros = [fact for fact in state.facts if fact.is_value and fact.right == ZERO]
     written = [fact for fact in zeros if fact.names <= names or ZERO in (scene.left, scene.right)]
-    if not all(scene.context.is_near(fact, reach.NEAR) for fact in written):
+    if not scene.context.are_near(written, reach.NEAR):
         return True  # whoever still writes the symbol does not mean the zero of an earlier example
     special = any(name_of(d.pattern) in names and d.body.kind in ("sym", "num") for d in state.definitions)
     if not (special or (names and scene.right.kind in ("mul", "pow") and not scene.right.has("add", "sum"))):

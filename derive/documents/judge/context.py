@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -54,6 +54,9 @@ class Context:
 
     def is_near(self, fact: Fact, words: int) -> bool:
         return bool(fact.note) or fact.chain in self.cited or self.distances[fact.chain] <= words
+
+    def are_near(self, facts: Iterable[Fact], words: int) -> bool:
+        return all(self.is_near(fact, words) for fact in facts)
 
 
 def facts_of(chain: Chain) -> list[Fact]:

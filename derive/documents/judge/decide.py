@@ -4,7 +4,7 @@ from collections.abc import Container
 from contextlib import suppress
 from itertools import pairwise
 
-from derive.checker.models.setting import Effort, Exhausted
+from derive.checker.models.setting import Effort, Exhausted, Shapes
 from derive.checker.values import time_limit
 from derive.checker.verdict import Verdict
 from derive.checker.worker import LimitExceeded
@@ -18,7 +18,7 @@ from derive.documents.judge.link import Link, Outcome, outcome_of
 from derive.documents.judge.near_miss import near_miss
 from derive.documents.judge.neighbours import bypassed, sandwiched
 from derive.documents.judge.premises import Premises, extended, no_premises
-from derive.documents.judge.readings import Shapes, is_as_likely, scenes_of, shapes_of
+from derive.documents.judge.readings import is_as_likely, scenes_of, shapes_of
 from derive.documents.judge.scene import Scene
 from derive.documents.judge.search import Search
 from derive.documents.judge.slips import find_slip

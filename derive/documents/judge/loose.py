@@ -64,7 +64,7 @@ def without_remainder(term: Term) -> Term:
 def approximation(link: Link, search: Search) -> Outcome | None:
     scene = search.scene
     for state in sorted(search.failed, key=lambda state: len(state.unmatched))[:3]:
-        near = all(link.context.is_near(fact, reach.NEAR) for fact in state.facts)
+        near = link.context.are_near(state.facts, reach.NEAR)
         if near and not state.unmatched and (state.is_closed or printed.has_decimals(scene.right)):
             for trial in filter(
                 None, [scene.true_trial(state.definitions), *scene.trials(state.definitions)]

@@ -1,8 +1,6 @@
 """Evidence of a slip from the members or rows on either side of it."""
 
-from collections.abc import Mapping
-
-from derive.checker.models.setting import Effort, Size
+from derive.checker.models.setting import Effort, Shapes
 from derive.checker.verdict import Status
 from derive.documents.judge import reach
 from derive.documents.judge.case import Case, refutation
@@ -43,7 +41,7 @@ def bypassed(link: Link, search: Search, budget: int) -> Outcome | None:
     if middle is None or found is None or found[1].status is Status.APPROXIMATE:
         return None
     state = found[0]
-    if not all(link.context.is_near(fact, reach.NEAR) for fact in state.facts):
+    if not link.context.are_near(state.facts, reach.NEAR):
         return None
     case = Case(link, Scene(around.left, middle, link.context, around.shapes, around.effort), state)
     failure = failure_of(case)
@@ -58,9 +56,7 @@ def bypassed(link: Link, search: Search, budget: int) -> Outcome | None:
     )
 
 
-def sandwiched(
-    link: Link, terms: list[Term], shapes: Mapping[str, tuple[Size, Size]], effort: Effort
-) -> Outcome | None:
+def sandwiched(link: Link, terms: list[Term], shapes: Shapes, effort: Effort) -> Outcome | None:
     """A member that differs from two neighbours that agree with each other."""
     before, middle, after = terms
     if (

@@ -1,9 +1,9 @@
 """The ways in which one link may be read, the customary one first."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import combinations, islice
 
-from derive.checker.models.setting import Effort, Size
+from derive.checker.models.setting import Effort, Shapes
 from derive.documents.judge.chains import Chain
 from derive.documents.judge.context import Context
 from derive.documents.judge.facts import quantities
@@ -14,7 +14,6 @@ from derive.documents.judge.scene import Scene
 from derive.documents.judge.shapes import has_matrices, infer_shapes, operators
 from derive.terms import Term, node
 
-Shapes = Mapping[str, tuple[Size, Size]]
 _MOST_READINGS = 14
 _LONG = 12  # parts
 
@@ -70,7 +69,7 @@ def scenes_of(link: Link, left: Term, right: Term, shapes: list[Shapes], effort:
         integrated = any(side.has("int") for side in sides)
         yield from slopes if integrated else ()
         called = {part.args[0].text for side in sides for part in side.walk() if part.kind == "apply"}
-        factors = sorted(name for name in heads - called if name in quantities(node("rel", *sides)))
+        factors = sorted((heads - called) & (quantities(sides[0]) | quantities(sides[1])))
         scene = Scene(*sides, link.context, shapes[0], effort, factors=tuple(factors))
         if len(shapes) == 1 or number:
             yield scene

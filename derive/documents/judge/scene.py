@@ -1,11 +1,11 @@
 """One reading of one link, and the settings in which it may be meant."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 from derive.checker.models.fields import AXES
-from derive.checker.models.setting import INDEX_LETTERS, Definition, Effort, Setting, Size
+from derive.checker.models.setting import INDEX_LETTERS, Definition, Effort, Setting, Shapes
 from derive.checker.models.trial import Trial
 from derive.checker.verdict import Status, Verdict
 from derive.documents.judge import printed, units
@@ -26,7 +26,7 @@ class Scene:
         left: Term,
         right: Term,
         context: Context,
-        shapes: Mapping[str, tuple[Size, Size]],
+        shapes: Shapes,
         effort: Effort,
         proviso: str = "",
         factors: tuple[str, ...] = (),
@@ -198,13 +198,14 @@ class Scene:
 
     def _held_constant(self, setting: Setting) -> list[str]:
         """Factors under a mean or a total derivative that stay as they are, while others there vary."""
+        if not (setting.random or setting.varying):
+            return []
         moving = {*setting.random, *setting.varying, *(way.pattern.stem for way in setting.definitions)}
         moving |= {p.args[1].text for p in self.parts if p.kind in ("diff", *BINDERS)}
         operands = [p.args[0] for p in self.parts if p.args and p.text in ("mean", "cov", "total")]
         products = [part.args for operand in operands for part in operand.walk() if part.kind == "mul"]
         symbols = {factor for factors in products for factor in factors if factor.kind == "sym"}
-        fixed = sorted(symbol.text for symbol in symbols if not {symbol.stem, symbol.text} & moving)
-        return fixed if setting.random or setting.varying else []
+        return sorted(symbol.text for symbol in symbols if not {symbol.stem, symbol.text} & moving)
 
     def _rounded(self, trial: Trial) -> Verdict | None:
         setting, sides = trial.setting, (self.left, self.right)
@@ -295,9 +296,7 @@ def _outside_moments(term: Term) -> Iterator[str]:
             yield from _outside_moments(argument)
 
 
-def _integers(
-    parts: list[Term], shapes: Mapping[str, tuple[Size, Size]], whole: set[str]
-) -> dict[str, range]:
+def _integers(parts: list[Term], shapes: Shapes, whole: set[str]) -> dict[str, range]:
     """Counts are small, and a matrix has more rows than columns."""
     integers = dict.fromkeys(sorted(whole), range(2, 7))
     for part in parts:

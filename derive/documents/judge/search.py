@@ -51,7 +51,7 @@ class Search:
                 continue
             if verdict is not None:
                 # Two numbers may well agree to a few digits by chance.
-                near = all(self.scene.context.is_near(fact, reach.NEAR) for fact in state.facts)
+                near = self.scene.context.are_near(state.facts, reach.NEAR)
                 if (near or verdict.status is not Status.APPROXIMATE) and (
                     found := self._accepted(state, verdict)
                 ):
